@@ -16,7 +16,7 @@ sys.path.insert(0, str(FOLDER.parent))
 import growth  # noqa: E402
 from harness import Comparison, best_seconds  # noqa: E402
 
-from precisionlab.lab.files import write_atomically  # noqa: E402
+from precisionlab.running.files import write_atomically  # noqa: E402
 
 PAGE = FOLDER.parent / "docs" / "performance.md"
 SPEED_COLUMNS = ["ours", "baseline", "ours, s", "baseline, s", "times faster", "target", "what limits ours"]

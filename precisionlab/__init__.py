@@ -10,10 +10,13 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from precisionlab.moved import keep_old_paths
 from precisionlab.version import __version__
 
 if TYPE_CHECKING:
     from precisionlab.api import *
+
+keep_old_paths()
 
 
 # Lazy, so that `--help` and each worker process import only the layers that they use.

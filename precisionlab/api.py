@@ -11,15 +11,6 @@ from precisionlab.errors import (
     UnableError,
     UnsupportedError,
 )
-from precisionlab.lab.approximation import approximate
-from precisionlab.lab.certification import certify
-from precisionlab.lab.distances import kolmogorov, total_variation
-from precisionlab.lab.enclosure import Enclosure
-from precisionlab.lab.estimate import Estimate
-from precisionlab.lab.evaluation import evaluate
-from precisionlab.lab.sweep_files import read_results
-from precisionlab.lab.sweep_result import SweepResult, SweepRow
-from precisionlab.lab.sweeping import sweep
 from precisionlab.methods.distribution import Distribution, UnresolvedWarning
 from precisionlab.problems import Problem, Variable, constant, parse
 from precisionlab.problems.arithmetic import exp, iid_product, iid_sum, log, sqrt
@@ -65,3 +56,12 @@ from precisionlab.problems.quantities import Prob as prob
 from precisionlab.problems.quantities import Quantile as quantile
 from precisionlab.problems.quantities import Sf as sf
 from precisionlab.problems.variables import CorrelatedProduct, Mixture
+from precisionlab.results.enclosure import Enclosure
+from precisionlab.results.estimate import Estimate
+from precisionlab.solving.approximation import approximate
+from precisionlab.solving.certification import certify
+from precisionlab.solving.distances import kolmogorov, total_variation
+from precisionlab.solving.evaluation import evaluate
+from precisionlab.sweeping.files import read_results
+from precisionlab.sweeping.result import SweepResult, SweepRow
+from precisionlab.sweeping.run import sweep

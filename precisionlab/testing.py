@@ -6,17 +6,17 @@ import numpy as np
 from flint import arb
 from mpmath import mp
 
+from precisionlab.auditing.judging import digits_for, verdict
 from precisionlab.backends import BallBackend, Snapshot
 from precisionlab.errors import InputError
-from precisionlab.lab.accuracy import relative_error
-from precisionlab.lab.audit.judging import digits_for, verdict
-from precisionlab.lab.certification import check_timeout
-from precisionlab.lab.enclosure import as_ball
-from precisionlab.lab.estimate import Estimate
-from precisionlab.lab.references import find_references
-from precisionlab.lab.runner import Runner
-from precisionlab.lab.status import Status
 from precisionlab.problems import Problem, Real, as_problem, constant, parameters
+from precisionlab.references.finding import find_references
+from precisionlab.results.accuracy import relative_error
+from precisionlab.results.enclosure import as_ball
+from precisionlab.results.estimate import Estimate
+from precisionlab.results.status import Status
+from precisionlab.running.runner import Runner
+from precisionlab.solving.certification import check_timeout
 
 __all__ = ["assert_accurate"]
 

@@ -6,8 +6,8 @@ import pytest
 from flint import ctx
 
 import precisionlab as pl
-from precisionlab.lab.decimals import log10
 from precisionlab.methods import METHODS
+from precisionlab.results.decimals import log10
 
 every_method = pytest.mark.parametrize("name", METHODS)
 

@@ -7,13 +7,13 @@ import typer
 from precisionlab.cli import options
 from precisionlab.cli.output import ExitCode, Format, progress_bar, say, show
 from precisionlab.errors import CertificationError
-from precisionlab.lab.certification import certify
-from precisionlab.lab.correct_rounding import nearest_double
-from precisionlab.lab.enclosure import complex_text
-from precisionlab.lab.status import Status
-from precisionlab.lab.tables import aligned
-from precisionlab.lab.templates import Instance
 from precisionlab.problems.node import brief
+from precisionlab.results.enclosure import complex_text
+from precisionlab.results.status import Status
+from precisionlab.results.tables import aligned
+from precisionlab.solving.certification import certify
+from precisionlab.solving.correct_rounding import nearest_double
+from precisionlab.solving.templates import Instance
 
 
 def command(

@@ -6,16 +6,16 @@ from typing import Annotated
 
 import typer
 
+from precisionlab.auditing.judging import CheckedRow, check_file
+from precisionlab.auditing.numerals import Mark
+from precisionlab.auditing.submissions import Inputs
 from precisionlab.cli import options
 from precisionlab.cli.output import ExitCode, Format, say, show
-from precisionlab.lab.audit.judging import CheckedRow, check_file
-from precisionlab.lab.audit.numerals import Mark
-from precisionlab.lab.audit.submissions import Inputs
-from precisionlab.lab.decimals import decimal
-from precisionlab.lab.status import Status
-from precisionlab.lab.sweep_table import digits_text, wrapped
-from precisionlab.lab.tables import aligned
 from precisionlab.problems.node import brief
+from precisionlab.results.decimals import decimal
+from precisionlab.results.status import Status
+from precisionlab.results.tables import aligned
+from precisionlab.sweeping.table import digits_text, wrapped
 
 _MOST_MESSAGES = 5
 

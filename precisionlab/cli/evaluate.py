@@ -7,11 +7,11 @@ import typer
 from precisionlab.cli import options
 from precisionlab.cli.output import Format, progress_bar, say, show
 from precisionlab.errors import InputError
-from precisionlab.lab.estimate import Estimate
-from precisionlab.lab.evaluation import evaluate_with
-from precisionlab.lab.tables import aligned, cell_text
-from precisionlab.lab.templates import Instance
 from precisionlab.problems.node import brief
+from precisionlab.results.estimate import Estimate
+from precisionlab.results.tables import aligned, cell_text
+from precisionlab.solving.evaluation import evaluate_with
+from precisionlab.solving.templates import Instance
 
 
 def command(

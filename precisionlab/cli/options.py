@@ -11,12 +11,12 @@ import typer
 
 from precisionlab.cli.output import Format, progress_bar
 from precisionlab.errors import InputError
-from precisionlab.lab.cluster import cluster_executor
-from precisionlab.lab.files import read_text
-from precisionlab.lab.runner import Runner
-from precisionlab.lab.store import Store
-from precisionlab.lab.templates import Instance, instances
 from precisionlab.problems.tokens import split_values
+from precisionlab.running.cluster import cluster_executor
+from precisionlab.running.files import read_text
+from precisionlab.running.runner import Runner
+from precisionlab.running.store import Store
+from precisionlab.solving.templates import Instance, instances
 
 ProblemText = Annotated[
     str, typer.Argument(metavar="PROBLEM", help='Such as "cdf(Normal(0, 1), -30)", or @FILE.', show_default=False)

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from enum import IntEnum, StrEnum
 from typing import Any
 
-from precisionlab.lab.files import json_text
-from precisionlab.lab.tables import one_line, records_csv
+from precisionlab.results.tables import one_line, records_csv
+from precisionlab.running.files import json_text
 
 _IN_ASCII = str.maketrans({"±": "+/-", "≈": "~", "…": "...", "²": "^2", "×": "*"})
 

@@ -7,10 +7,10 @@ import typer
 
 from precisionlab.cli import options
 from precisionlab.cli.output import ExitCode, Format, show
-from precisionlab.lab import reference_upkeep
-from precisionlab.lab.reference_files import read_entries, reference_files, shipped_folder
-from precisionlab.lab.tables import aligned, one_line
 from precisionlab.problems.node import brief
+from precisionlab.references import upkeep
+from precisionlab.references.files import read_entries, reference_files, shipped_folder
+from precisionlab.results.tables import aligned, one_line
 from precisionlab.studies import STUDIES, catalogue
 
 command = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
@@ -47,7 +47,7 @@ def verify(
     paths = reference_files(folder or shipped_folder(), studies)
     expected = catalogue(path.stem for path in paths if path.stem in STUDIES)
     with options.runner(jobs, scheduler) as runner:
-        recomputed, faults = reference_upkeep.verify(paths, runner, expected, sample)
+        recomputed, faults = upkeep.verify(paths, runner, expected, sample)
     for fault in faults:
         print(one_line(": ".join(part for part in (fault.file, fault.problem, fault.reason) if part)))
     print(f"{recomputed} entries recomputed, {len(faults)} fault{'s' * (len(faults) != 1)}")
@@ -65,5 +65,5 @@ def regenerate(
     """Prove every study's values from nothing, on all cores. An interrupted run goes on where it stopped."""
     wanted = catalogue(studies or STUDIES)
     with options.runner(jobs if jobs or scheduler else options.core_count(), scheduler) as runner:
-        for path in reference_upkeep.regenerate(wanted, folder, runner):
+        for path in upkeep.regenerate(wanted, folder, runner):
             print(f"{path}: {len(wanted[path.stem])} values")

@@ -8,7 +8,7 @@ import typer
 
 from precisionlab.cli import options
 from precisionlab.cli.output import ExitCode, say
-from precisionlab.lab.store import CACHE_FOLDER
+from precisionlab.running.store import CACHE_FOLDER
 from precisionlab.studies import STUDIES, get_study, run_study
 
 

@@ -8,11 +8,11 @@ import typer
 from precisionlab.cli import options
 from precisionlab.cli.output import ExitCode
 from precisionlab.errors import InputError
-from precisionlab.lab.files import json_text, write_atomically
-from precisionlab.lab.soundness.campaign import run_campaign, summary
-from precisionlab.lab.soundness.random_problems import random_problem
-from precisionlab.lab.store import CACHE_FOLDER
 from precisionlab.problems import as_problem
+from precisionlab.running.files import json_text, write_atomically
+from precisionlab.running.store import CACHE_FOLDER
+from precisionlab.soundness.campaign import run_campaign, summary
+from precisionlab.soundness.random_problems import random_problem
 
 _MOST_BUDGET = 3600
 # A trial is up to some twenty runs, and its worker is killed by the clock, on a machine that may be busy.

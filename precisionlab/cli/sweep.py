@@ -10,10 +10,10 @@ import typer
 from precisionlab.cli import options
 from precisionlab.cli.output import Format, say, show
 from precisionlab.errors import InputError
-from precisionlab.lab.store import CACHE_FOLDER
-from precisionlab.lab.sweep_files import write_results
-from precisionlab.lab.sweep_spec import SweepSpec, read_spec
-from precisionlab.lab.sweeping import run_cells
+from precisionlab.running.store import CACHE_FOLDER
+from precisionlab.sweeping.files import write_results
+from precisionlab.sweeping.run import run_cells
+from precisionlab.sweeping.spec import SweepSpec, read_spec
 
 
 def command(

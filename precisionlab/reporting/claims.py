@@ -8,10 +8,10 @@ from typing import Any
 from flint import arb, ctx
 
 from precisionlab.backends import Snapshot
-from precisionlab.lab.accuracy import RelativeError
-from precisionlab.lab.decimals import decimal
-from precisionlab.lab.enclosure import Enclosure
-from precisionlab.lab.estimate import Estimate
+from precisionlab.results.accuracy import RelativeError
+from precisionlab.results.decimals import decimal
+from precisionlab.results.enclosure import Enclosure
+from precisionlab.results.estimate import Estimate
 
 
 class Verdict(StrEnum):

@@ -8,9 +8,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from precisionlab.lab.tables import one_line
 from precisionlab.reporting.claims import Verdict
 from precisionlab.reporting.model import Code, Figure, Table
+from precisionlab.results.tables import one_line
 
 
 class Prose(str):

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from typing import Any
 
 from precisionlab.backends import BallBackend, get_backend
-from precisionlab.lab.sweep_result import SweepResult, SweepRow
-from precisionlab.lab.sweep_table import digits_text, summarize
-from precisionlab.lab.tables import cell_text
 from precisionlab.problems import Constant
 from precisionlab.problems.node import brief
 from precisionlab.reporting.model import Figure, Panel, Report, Section, Series, Table
+from precisionlab.results.tables import cell_text
+from precisionlab.sweeping.result import SweepResult, SweepRow
+from precisionlab.sweeping.table import digits_text, summarize
 
 _MOST_PLOTTED_PROBLEMS = 24
 _MOST_SERIES = 20

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from precisionlab.errors import InputError
-from precisionlab.lab.files import json_text, read_document, write_atomically
-from precisionlab.lab.store import library_versions
-from precisionlab.lab.tables import csv_text
 from precisionlab.reporting import plots
 from precisionlab.reporting.claims import MEANINGS, Verdict
 from precisionlab.reporting.markup import Html, Markdown, Markup, Prose
 from precisionlab.reporting.model import Code, Figure, Report, Table
+from precisionlab.results.tables import csv_text
+from precisionlab.running.files import json_text, read_document, write_atomically
+from precisionlab.running.store import library_versions
 
 SUMMARY, FORMAT, VERSION = "summary.json", "precisionlab-report", 1
 

@@ -5,10 +5,10 @@ from importlib import import_module
 from pathlib import Path
 
 from precisionlab.errors import unknown_name
-from precisionlab.lab.reference_upkeep import Catalogue
-from precisionlab.lab.runner import Runner
+from precisionlab.references.upkeep import Catalogue
 from precisionlab.reporting import Report
 from precisionlab.reporting.writing import write_index, write_report
+from precisionlab.running.runner import Runner
 from precisionlab.studies.base import Study, Workbench
 
 # Each study's module, imported only when it is needed, and its subject.

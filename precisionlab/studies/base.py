@@ -8,15 +8,15 @@ from functools import partial
 from typing import Any
 
 from precisionlab.errors import CertificationError, UnableError
-from precisionlab.lab.cells import Cell
-from precisionlab.lab.enclosure import Enclosure
-from precisionlab.lab.isolation import Failure
-from precisionlab.lab.references import find_references
-from precisionlab.lab.runner import Runner, Task
-from precisionlab.lab.sweep_result import SweepResult
-from precisionlab.lab.sweeping import plan_cells, run_cells
 from precisionlab.problems import Problem, as_problem
+from precisionlab.references.finding import find_references
 from precisionlab.reporting import Report
+from precisionlab.results.enclosure import Enclosure
+from precisionlab.running.isolation import Failure
+from precisionlab.running.runner import Runner, Task
+from precisionlab.sweeping.cells import Cell
+from precisionlab.sweeping.result import SweepResult
+from precisionlab.sweeping.run import plan_cells, run_cells
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import precisionlab as pl
-from precisionlab.lab.audit.numerals import Mark, read_number
-from precisionlab.lab.audit.submissions import Inputs, read_submissions
+from precisionlab.auditing.numerals import Mark, read_number
+from precisionlab.auditing.submissions import Inputs, read_submissions
 
 TEMPLATE = "sf(iid_sum(Uniform(0, 1), n), x)"
 # 0.1^10 / 10! is right; 1 - cdf in doubles gives the 0.

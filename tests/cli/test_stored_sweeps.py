@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import precisionlab as pl
-from precisionlab.lab import store
+from precisionlab.running import store
 
 RELEASED = Path(__file__).parent / "released_formats"
 SPEC = """version = 1

@@ -12,7 +12,7 @@ from scipy import special, stats
 
 import precisionlab as pl
 from precisionlab.errors import UnsupportedError
-from precisionlab.lab.accuracy import relative_error
+from precisionlab.results.accuracy import relative_error
 
 pytestmark = pytest.mark.filterwarnings("error::precisionlab.UnresolvedWarning")
 

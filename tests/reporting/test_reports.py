@@ -11,9 +11,9 @@ from markdown_it import MarkdownIt
 
 import precisionlab as pl
 from precisionlab import studies
-from precisionlab.lab.tables import csv_text
 from precisionlab.reporting import Claim, Code, Figure, Heatmap, Panel, Report, Section, Series, Table
 from precisionlab.reporting.markup import Markdown
+from precisionlab.results.tables import csv_text
 from precisionlab.studies.base import Study
 
 THIRD = pl.parse("cdf(Uniform(0, 3), 1)")

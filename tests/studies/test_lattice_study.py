@@ -5,7 +5,7 @@ import math
 import pytest
 
 import precisionlab as pl
-from precisionlab.lab.runner import Runner
+from precisionlab.running.runner import Runner
 from precisionlab.studies import get_study
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.lattice import error_parts, tails

@@ -4,7 +4,7 @@ import pytest
 
 import precisionlab as pl
 from precisionlab.backends import Snapshot
-from precisionlab.lab.runner import Runner
+from precisionlab.running.runner import Runner
 from precisionlab.studies import get_study
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.left_tail import convergence, densities, paper, tables

@@ -6,8 +6,8 @@ import pytest
 from flint import arb
 
 import precisionlab as pl
-from precisionlab.lab.reference_files import stored_reference
 from precisionlab.problems.families.scipy_bridge import SCIPY_NAMES
+from precisionlab.references.files import stored_reference
 from precisionlab.reporting.claims import Claim
 from precisionlab.reporting.model import Table
 from precisionlab.studies.scipy_stats import STUDY, report

@@ -11,7 +11,6 @@ from flint import arb
 
 import precisionlab as pl
 from precisionlab.backends import Array, Backend, get_backend
-from precisionlab.lab.accuracy import relative_error
 from precisionlab.methods.gmra.basis import Bank, Basis
 from precisionlab.methods.gmra.expansion import Expansion, Frame, project
 from precisionlab.methods.gmra.settings import with_accuracy
@@ -20,6 +19,7 @@ from precisionlab.numerics.theta import gmra_alpha, theta3_excess
 from precisionlab.problems import Problem
 from precisionlab.reporting.claims import Claim
 from precisionlab.reporting.model import Figure, Panel, Section, Series, Table
+from precisionlab.results.accuracy import relative_error
 from precisionlab.studies.base import Workbench
 
 BACKENDS = ("float32", "float64", "mp128", "mp256", "mp512")

@@ -10,12 +10,12 @@ from flint import arb
 
 import precisionlab as pl
 from precisionlab.backends import get_backend
-from precisionlab.lab.accuracy import relative_error
 from precisionlab.methods.distribution import UnresolvedWarning
 from precisionlab.methods.gmra.distribution import Coefficients, GmraDistribution
 from precisionlab.problems import Problem, Variable, parse
 from precisionlab.reporting.claims import Claim
 from precisionlab.reporting.model import Code, Figure, Heatmap, Panel, Section, Series, Table
+from precisionlab.results.accuracy import relative_error
 from precisionlab.studies.base import Workbench
 
 NEAR_ZERO = tuple(f"1e{n}" for n in (-30, -29, -28, -27, -26, -22, -18, -14, -10, -6, -3, -1))

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import mpmath
 from flint import arb, ctx
 
-from precisionlab.lab.accuracy import relative_error
-from precisionlab.lab.approximation import approximate
-from precisionlab.lab.enclosure import Enclosure
 from precisionlab.methods.distribution import UnresolvedWarning
 from precisionlab.reporting.claims import Claim
 from precisionlab.reporting.model import Section
+from precisionlab.results.accuracy import relative_error
+from precisionlab.results.enclosure import Enclosure
+from precisionlab.solving.approximation import approximate
 
 _DIGITS = 40
 

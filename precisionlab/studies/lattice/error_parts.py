@@ -4,9 +4,9 @@ from typing import Any
 
 from flint import arb, ctx
 
-from precisionlab.lab.accuracy import relative_error
 from precisionlab.reporting.claims import Claim
 from precisionlab.reporting.model import Figure, Panel, Section, Series, Table
+from precisionlab.results.accuracy import relative_error
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.lattice.chapter import Chapter
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from precisionlab.lab.approximation import approximate
-from precisionlab.lab.distances import kolmogorov, total_variation
 from precisionlab.reporting.claims import Claim
 from precisionlab.reporting.model import Section, Table
+from precisionlab.solving.approximation import approximate
+from precisionlab.solving.distances import kolmogorov, total_variation
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.lattice.chapter import Chapter, distance_from, lattice_values
 from precisionlab.studies.lattice.published import TABLE_1, TABLE_2, TABLE_3, TABLE_4, TABLE_5, PowerRow

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from precisionlab.backends import get_backend
-from precisionlab.lab.decimals import log10
 from precisionlab.reporting.model import Code, Figure, Panel, Section, Series, Table
+from precisionlab.results.decimals import log10
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.lattice.chapter import Chapter, error_of, lattice_values
 

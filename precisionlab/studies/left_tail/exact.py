@@ -7,7 +7,7 @@ import numpy as np
 
 from precisionlab.backends import Array, BallBackend
 from precisionlab.errors import LongRunWarning
-from precisionlab.lab.evaluation import evaluate
+from precisionlab.solving.evaluation import evaluate
 
 
 class _PeakRelativeBalls(BallBackend):

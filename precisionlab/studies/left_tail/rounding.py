@@ -3,16 +3,16 @@
 import math
 
 from precisionlab.backends import BallBackend, get_backend
-from precisionlab.lab.accuracy import RelativeError
-from precisionlab.lab.sweep_result import SweepResult, SweepRow
 from precisionlab.methods.convolution.bounds import lemma_4
 from precisionlab.methods.convolution.mesh import mesh_of
 from precisionlab.methods.convolution.question import pose
 from precisionlab.problems import Problem
 from precisionlab.reporting import Claim, Figure, Panel, Section, Series, Table, Verdict
+from precisionlab.results.accuracy import RelativeError
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.left_tail import paper
 from precisionlab.studies.left_tail.tables import measured, shown
+from precisionlab.sweeping.result import SweepResult, SweepRow
 
 _LEMMA_N = 2**10
 _BITS = (24, 53, 80, 113, 128, 160, 200, 236, 256, 320, 384, 512)

@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from precisionlab.backends import Snapshot
-from precisionlab.lab.accuracy import RelativeError, relative_error
-from precisionlab.lab.decimals import decimal
-from precisionlab.lab.enclosure import Enclosure
-from precisionlab.lab.estimate import Estimate
-from precisionlab.lab.status import Status
-from precisionlab.lab.sweep_result import SweepRow
 from precisionlab.reporting import Claim, Section, Table, Verdict
+from precisionlab.results.accuracy import RelativeError, relative_error
+from precisionlab.results.decimals import decimal
+from precisionlab.results.enclosure import Enclosure
+from precisionlab.results.estimate import Estimate
+from precisionlab.results.status import Status
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.left_tail import paper
 from precisionlab.studies.left_tail.exact import mesh_value
+from precisionlab.sweeping.result import SweepRow
 
 NOISE_FACTOR = 1000
 """An FFT's error is one draw of noise from one implementation, in columns that span up to 80 powers of ten."""

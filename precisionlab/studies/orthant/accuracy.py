@@ -3,12 +3,12 @@
 import math
 
 from precisionlab.backends import get_backend
-from precisionlab.lab.accuracy import RelativeError
-from precisionlab.lab.sweep_result import SweepResult
 from precisionlab.reporting.claims import Claim, Verdict
 from precisionlab.reporting.model import Figure, Panel, Section, Series, Table
+from precisionlab.results.accuracy import RelativeError
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.orthant.cases import MIXED, RAMP_INSIDE, RAMP_OUTSIDE, RAMPS, SMOOTH, Part
+from precisionlab.sweeping.result import SweepResult
 
 STEPS = ["fft", "filter"]
 

@@ -7,8 +7,6 @@ import numpy as np
 from flint import arb
 
 from precisionlab.backends import get_backend
-from precisionlab.lab.accuracy import relative_error
-from precisionlab.lab.evaluation import evaluate
 from precisionlab.methods.orthant.chain import normal_density
 from precisionlab.methods.orthant.craig import cost_ratio
 from precisionlab.methods.orthant.cubic import Interpolant
@@ -17,6 +15,8 @@ from precisionlab.methods.orthant.fourier_step import fourier_step, oversampling
 from precisionlab.methods.orthant.grid import Grid
 from precisionlab.reporting.claims import Claim, Verdict
 from precisionlab.reporting.model import Figure, Panel, Section, Series, Table
+from precisionlab.results.accuracy import relative_error
+from precisionlab.solving.evaluation import evaluate
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.orthant.cases import FULL_WALKS, WALKS, Part, walk
 from precisionlab.studies.timing import least_seconds

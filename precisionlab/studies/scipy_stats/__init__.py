@@ -7,11 +7,11 @@ import math
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from precisionlab.lab.evaluation import evaluate
 from precisionlab.problems import Problem
 from precisionlab.reporting import Report
 from precisionlab.reporting.claims import Claim
 from precisionlab.reporting.model import Code, Figure, Panel, Section, Series, Table
+from precisionlab.solving.evaluation import evaluate
 from precisionlab.studies.base import Study, Workbench
 from precisionlab.studies.scipy_stats.cases import CASES, EXAMPLES, LEVELS, Case, points_of
 from precisionlab.studies.scipy_stats.measuring import MOST_DIGITS, Measurement, correct_digits, is_a_double, measure

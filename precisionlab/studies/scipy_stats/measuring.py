@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
-from precisionlab.lab.accuracy import relative_error
-from precisionlab.lab.enclosure import Enclosure
 from precisionlab.problems import Problem
+from precisionlab.results.accuracy import relative_error
+from precisionlab.results.enclosure import Enclosure
 from precisionlab.studies.scipy_stats.cases import Point, variable_of
 
 MOST_DIGITS = 16.0

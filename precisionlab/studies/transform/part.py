@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from precisionlab.lab.sweep_result import SweepRow
 from precisionlab.reporting import Claim, Section, Series
+from precisionlab.sweeping.result import SweepRow
 
 
 @dataclass(frozen=True)

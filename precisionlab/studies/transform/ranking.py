@@ -1,13 +1,13 @@
 """The inversions' correct digits against terms and bits, and which to use where."""
 
-from precisionlab.lab.evaluation import evaluate
-from precisionlab.lab.sweep_result import SweepResult, SweepRow
-from precisionlab.lab.sweeping import plan_cells
 from precisionlab.problems import Problem, as_problem
 from precisionlab.reporting import Code, Figure, Panel, Section, Table
+from precisionlab.solving.evaluation import evaluate
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.timing import least_seconds
 from precisionlab.studies.transform.part import Part, digits, digits_by_terms
+from precisionlab.sweeping.result import SweepResult, SweepRow
+from precisionlab.sweeping.run import plan_cells
 
 _WIDE, _NARROW = "iid_sum(LogNormal(0, 1.5), 6)", "iid_sum(LogNormal(0, 0.125), 16)"
 LEFT, MIDDLE, RIGHT = map(as_problem, (f"cdf({_WIDE}, 0.1)", f"cdf({_WIDE}, 10)", f"sf({_WIDE}, 10000)"))

@@ -2,12 +2,12 @@
 
 from flint import ctx
 
-from precisionlab.lab.evaluation import evaluate
-from precisionlab.lab.sweep_result import SweepResult
 from precisionlab.problems import Problem, as_problem
 from precisionlab.reporting import Claim, Code, Figure, Panel, Section, Table
+from precisionlab.solving.evaluation import evaluate
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.transform.part import Part, digits, digits_by_terms
+from precisionlab.sweeping.result import SweepResult
 
 _QUADRATURES = ("hermite", "lambert", "split", "reduced", "rotated")
 _TERMS = (6, 10, 14, 20, 28, 40, 56, 80, 112, 160, 224, 320)

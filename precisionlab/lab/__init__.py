@@ -1,1 +1,0 @@
-"""Running things: certify, evaluate, sweep, stored references and audits."""

@@ -1,0 +1,105 @@
+"""Keeps the module paths of earlier releases importable, since pickles and users' scripts name them."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.util import find_spec
+from types import ModuleType
+
+_ROOT = "precisionlab."
+
+MOVED = {
+    "lab": "",
+    "lab.accuracy": "results.accuracy",
+    "lab.approximation": "solving.approximation",
+    "lab.audit": "auditing",
+    "lab.cells": "sweeping.cells",
+    "lab.certification": "solving.certification",
+    "lab.cluster": "running.cluster",
+    "lab.correct_rounding": "solving.correct_rounding",
+    "lab.decimals": "results.decimals",
+    "lab.distances": "solving.distances",
+    "lab.enclosure": "results.enclosure",
+    "lab.estimate": "results.estimate",
+    "lab.evaluation": "solving.evaluation",
+    "lab.files": "running.files",
+    "lab.isolation": "running.isolation",
+    "lab.reference_files": "references.files",
+    "lab.reference_upkeep": "references.upkeep",
+    "lab.references": "references.finding",
+    "lab.runner": "running.runner",
+    "lab.soundness": "soundness",
+    "lab.status": "results.status",
+    "lab.store": "running.store",
+    "lab.sweep_files": "sweeping.files",
+    "lab.sweep_result": "sweeping.result",
+    "lab.sweep_spec": "sweeping.spec",
+    "lab.sweep_table": "sweeping.table",
+    "lab.sweeping": "sweeping.run",
+    "lab.tables": "results.tables",
+    "lab.templates": "solving.templates",
+}
+"""An old module or package, and the modules that now hold its names, with spaces between them.
+
+A package's row also covers each module that kept its name inside it. An old module that still exists may have a row,
+for the names that have left it.
+"""
+
+
+def new_homes(old: str) -> list[str] | None:
+    """Where to look for the names of this module, or None if it never moved."""
+    if not old.startswith(_ROOT):
+        return None
+    if (row := MOVED.get(old.removeprefix(_ROOT))) is not None:
+        return [_ROOT + home for home in row.split()]
+    package, _, module = old.rpartition(".")
+    packages = (home for home in new_homes(package) or () if hasattr(import_module(home), "__path__"))
+    return [f"{home}.{module}" for home in packages if find_spec(f"{home}.{module}")] or None
+
+
+def _forward(module: ModuleType, homes: list[str]) -> None:
+    def look_up(name: str) -> object:
+        if name == "__all__":
+            return [key for each in (module, *map(import_module, homes)) for key in vars(each) if key[0] != "_"]
+        if not name.startswith("__"):
+            if hasattr(module, "__path__") and name.isidentifier() and find_spec(f"{module.__name__}.{name}"):
+                return import_module(f"{module.__name__}.{name}")
+            for home in map(import_module, homes):
+                if name in vars(home):
+                    return vars(home)[name]
+        raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+
+    vars(module)["__getattr__"] = look_up
+
+
+class _Remnant(SourceFileLoader):
+    """Loads a module that is still there, though some of its names have left."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        _forward(module, new_homes(module.__name__) or [])
+
+
+class _OldPaths:
+    """The finder of moved modules, and the loader of those that are gone."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        if not name.startswith(_ROOT):
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec is not None and spec.origin is not None:  # a folder with only stale bytecode has no origin
+            if name.removeprefix(_ROOT) in MOVED:
+                spec.loader = _Remnant(name, spec.origin)
+            return spec
+        return None if new_homes(name) is None else ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        _forward(module, new_homes(module.__name__) or [])
+
+
+def keep_old_paths() -> None:
+    sys.meta_path.insert(0, _OldPaths())

@@ -1,0 +1,123 @@
+"""What a method gave on a backend."""
+
+import html
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from mpmath import mp
+
+from precisionlab.backends import Snapshot, get_backend
+from precisionlab.errors import UnableError
+from precisionlab.problems import Problem
+from precisionlab.results.decimals import decimal, round_trip_digits
+from precisionlab.results.enclosure import complex_text
+from precisionlab.results.status import Status
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate:
+    """A method's result. Nothing about it is certified: a `radius` covers rounding only."""
+
+    problem: Problem
+    method: str
+    backend: str
+    settings: Mapping[str, Any]
+    snapshot: Snapshot | None
+    status: Status
+    seconds: float
+    message: str | None = None
+    """Why there is no value."""
+
+    @property
+    def value(self) -> Any:
+        """A numpy float on float32 and float64, else an mpf with all its bits; or their complex kin; or None."""
+        if self.snapshot is None:
+            return None
+        value = self.snapshot.to_mpmath()
+        if self.backend not in np.sctypeDict:
+            return value
+        if self.snapshot.imag is None:
+            return np.dtype(self.backend).type(float(value))
+        return np.result_type(self.backend, np.complex64).type(complex(value))
+
+    @property
+    def radius(self) -> Any:
+        """On a ball backend, a bound on the rounding error alone. Otherwise None."""
+        return None if self.snapshot is None or self.snapshot.radius is None else mp.make_mpf(self.snapshot.radius)
+
+    def _present(self) -> Snapshot:
+        if self.snapshot is None:
+            raise UnableError(f"{self.method} on {self.backend} gave no value ({self.status}): {self.message}")
+        return self.snapshot
+
+    def to_arb(self) -> Any:
+        return self._present().to_ball()
+
+    def to_mpf(self) -> Any:
+        return self._present().to_mpmath()
+
+    def __float__(self) -> float:
+        return float(self.to_mpf())
+
+    def __complex__(self) -> complex:
+        return complex(self.to_mpf())
+
+    def _mpmath_(self, precision: int, rounding: str) -> Any:
+        return self.to_mpf()
+
+    def value_text(self, digits: int | None = None) -> tuple[str | None, str | None]:
+        """The real and imaginary parts; by default with the digits that identify them."""
+        if self.snapshot is None:
+            return None, None
+        digits = min(digits or 10**9, round_trip_digits(get_backend(self.backend).bits))
+        real, imag = self.snapshot.real, self.snapshot.imag
+        return decimal(real, digits), None if imag is None else decimal(imag, digits)
+
+    def record(self) -> dict[str, Any]:
+        """The row of `eval`."""
+        real, imag = self.value_text()
+        return {
+            "problem": str(self.problem),
+            "method": self.method,
+            "backend": self.backend,
+            "settings": {name: _plain(value) for name, value in self.settings.items()},
+            "value": real,
+            **({"value_imag": imag} if imag or self.problem.is_complex else {}),
+            "radius": self._radius_text(),
+            "status": self.status.value,
+            "seconds": round(self.seconds, 6),
+        }
+
+    def _radius_text(self) -> str | None:
+        if self.snapshot is None or self.snapshot.radius is None:
+            return None
+        if not self.snapshot.is_finite:
+            return decimal(self.snapshot.radius, 3)
+        # Rounded up, after taking in the rounding of the printed midpoint.
+        unit = mp.mpf(10) ** (1 - round_trip_digits(get_backend(self.backend).bits))
+        return decimal(((self.radius + abs(self.value) * unit) * 1.006)._mpf_, 3)
+
+    def __str__(self) -> str:
+        real, imag = self.value_text()
+        text = "no value" if real is None else complex_text(real, imag)
+        return text if self.radius is None else f"{text} ± {self._radius_text()} (rounding only)"
+
+    @property
+    def origin(self) -> str:
+        settings = "".join(f", {name}={value}" for name, value in self.settings.items())
+        return f"{self.method} on {self.backend}{settings}; {self.status}"
+
+    def __repr__(self) -> str:
+        return f"<Estimate {self}: {self.origin}>"
+
+    def _repr_html_(self) -> str:
+        return (
+            f"<code>{html.escape(str(self.problem))}</code> ≈ <code>{self}</code>"
+            f" <small>({html.escape(self.origin)})</small>"
+        )
+
+
+def _plain(value: Any) -> Any:
+    return value if isinstance(value, int | str | None) else str(value)

@@ -1,0 +1,1 @@
+"""Files and workers: atomic writing, the cache of finished tasks, processes and clusters."""

@@ -1,0 +1,100 @@
+"""Runs tasks here, in worker processes or on any executor, keeping each result as it arrives."""
+
+import uuid
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from precisionlab import limits
+from precisionlab.problems import parameters
+from precisionlab.results.status import Status
+from precisionlab.running.isolation import Failure, call_safely, run_isolated, stop_children
+from precisionlab.running.store import Store
+from precisionlab.solving.certification import check_timeout
+
+Progress = Callable[[str, int, int], None]
+"""Told what is being done, how many tasks are finished, and out of how many."""
+
+
+@dataclass(frozen=True)
+class Task:
+    job: Callable[[], Any]
+    """Returns plain data that JSON keeps unchanged, and not None."""
+    key: str | None
+    """Names all that the result depends on. None for work that must not be stored, such as a user's function."""
+    is_timed: bool = True
+    """Whether the runner's timeout applies."""
+
+
+@dataclass(frozen=True)
+class Runner:
+    """With no jobs, executor or timeout, tasks run in this process."""
+
+    jobs: int | None = None
+    executor: Executor | None = None
+    timeout: float | None = None
+    store: Store | None = None
+    progress: Progress | None = None
+
+    def __post_init__(self) -> None:
+        check_timeout(self.timeout)
+        if self.jobs is not None:
+            limits.JOBS.check(parameters.count("jobs", self.jobs))
+
+    def run(self, tasks: Sequence[Task], doing: str) -> list[Any]:
+        """A result or a Failure for each task. Tasks with one key run once. A failure is never stored."""
+        names = [index if task.key is None else task.key for index, task in enumerate(tasks)]
+        distinct = dict(zip(names, tasks, strict=True))
+        stored = {name: self.store.get(task.key) for name, task in distinct.items() if self.store and task.key}
+        results = {name: result for name, result in stored.items() if result is not None}
+        pending = {name: task for name, task in distinct.items() if name not in results}
+        if pending:
+            in_process = self.jobs is None and self.executor is None and self.timeout is None
+            self._report(doing, len(results), len(distinct))
+            with closing(self._here(pending) if in_process else self._elsewhere(pending)) as outcomes:
+                for name, result in outcomes:
+                    if self.store and isinstance(name, str) and not isinstance(result, Failure):
+                        self.store.put(name, result)
+                    results[name] = result
+                    self._report(doing, len(results), len(distinct))
+        return [results[name] for name in names]
+
+    def _report(self, doing: str, done: int, total: int) -> None:
+        if self.progress:
+            self.progress(doing, done, total)
+
+    def _here(self, pending: dict[Any, Task]) -> Generator[tuple[Any, Any], None, None]:
+        import scipy.linalg  # noqa: F401 - its BLAS must be loaded to be limited
+        from threadpoolctl import threadpool_limits
+
+        # One thread, as in a worker: the number of threads changes the order of sums, and so the last bits.
+        with threadpool_limits(1):
+            for name, task in pending.items():
+                yield name, call_safely(task.job)
+
+    def _elsewhere(self, pending: dict[Any, Task]) -> Generator[tuple[Any, Any], None, None]:
+        import cloudpickle
+
+        owner, futures = uuid.uuid4().hex, {}
+        executor = self.executor or ThreadPoolExecutor(self.jobs or 1)
+        try:
+            for name, task in pending.items():
+                payload = call_safely(partial(cloudpickle.dumps, task.job))
+                if isinstance(payload, Failure):
+                    yield name, payload
+                else:
+                    timeout = self.timeout if task.is_timed else None
+                    futures[executor.submit(run_isolated, owner, payload, timeout)] = name
+            for future in as_completed(futures):
+                lost = "it was cancelled" if future.cancelled() else future.exception()
+                failure = Failure(Status.FAILED, f"the executor lost this task: {lost}")
+                yield futures[future], failure if lost else future.result()
+        finally:
+            for future in futures:
+                future.cancel()
+            stop_children(owner)
+            if executor is not self.executor:
+                executor.shutdown(wait=False)

@@ -1,0 +1,43 @@
+"""Proving a value to a number of digits."""
+
+import math
+
+from precisionlab import limits
+from precisionlab.backends import Snapshot
+from precisionlab.certifiers import CERTIFIERS
+from precisionlab.certifiers.base import Deadline
+from precisionlab.certifiers.prover import prove
+from precisionlab.errors import CertificationError, InputError, UnableError, unknown_name
+from precisionlab.problems import Problem, as_problem, parameters
+from precisionlab.results.enclosure import Enclosure
+
+
+def certify(
+    problem: Problem | str, digits: int = 30, timeout: float | None = 60, certifier: str | None = None
+) -> Enclosure:
+    """Prove the value to that many significant digits, within `timeout` seconds (None for no limit).
+
+    Always computes; stored references are not consulted. `certifier` names the only one to try.
+    Raises CertificationError, which carries the best enclosure, when fewer digits could be proved.
+    """
+    problem = as_problem(problem)
+    digits = parameters.count("digits", digits)
+    limits.DIGITS.check(digits)
+    check_timeout(timeout)
+    chosen = [each for each in CERTIFIERS if certifier in (None, each.name)]
+    if not chosen:
+        raise unknown_name("certifier", str(certifier), [each.name for each in CERTIFIERS])
+    try:
+        proof = prove(problem, math.ceil(digits * math.log2(10)) + 1, Deadline.after(timeout), chosen)
+    except UnableError as error:
+        raise CertificationError(f"no digit could be proved ({error})") from None
+    enclosure = Enclosure(problem, Snapshot.of(proof.ball), proof.certifier, digits)
+    if enclosure.digits < digits:
+        message = f"only {enclosure.digits} of {digits} digits could be proved, by {proof.certifier}"
+        raise CertificationError(message, enclosure)
+    return enclosure
+
+
+def check_timeout(timeout: float | None) -> None:
+    if timeout is not None and not (isinstance(timeout, int | float) and timeout > 0):
+        raise InputError(f"the timeout must be a positive number of seconds, not {timeout}")

@@ -1,0 +1,212 @@
+"""Each family as a textbook gives it, under its name in the problem language."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+
+from mpmath import mp
+
+from precisionlab.soundness.naive.integration import HUGE, Function, Number, UnsureError, exp
+from precisionlab.soundness.naive.measures import Measure, averaged, from_tails
+from precisionlab.soundness.naive.variables import MOST_ATOMS, Variable, atoms, continuous
+
+
+def normal_cdf(z: Number) -> Number:
+    return mp.ncdf(z) if z * z < 2 * HUGE else exp(-HUGE) if z < 0 else mp.one
+
+
+def _symmetric(pdf: Function, left_tail: Function) -> Measure:
+    def cdf(z: Number) -> Number:
+        return left_tail(z) if z <= 0 else 1 - left_tail(-z)
+
+    return from_tails(-mp.inf, mp.inf, mp.zero, pdf, cdf, lambda z: cdf(-z))
+
+
+def standard_normal() -> Measure:
+    root = mp.sqrt(2 * mp.pi)
+    return _symmetric(lambda z: exp(-z * z / 2) / root, normal_cdf)
+
+
+def _gamma_tail(a: Number, y: Number, upper: bool) -> Number:
+    if y > HUGE:
+        return exp(-HUGE) if upper else mp.one
+    if upper != (y > a + 1):
+        return 1 - _gamma_tail(a, y, not upper)
+    return mp.gammainc(a, *((y, mp.inf) if upper else (0, y)), regularized=True)
+
+
+def _standard_gamma(a: Number, mixing: Number = 0) -> Measure:
+    """Its shape is a plus a Poisson variable of mean `mixing`."""
+    log_gamma = mp.loggamma(a)
+
+    def pdf(y: Number) -> Number:
+        if y > HUGE:
+            return exp(-HUGE)
+        return exp((a - 1) * mp.log(y) - y - mixing - log_gamma) * mp.hyp0f1(a, mixing * y)
+
+    def tail(y: Number, upper: bool) -> Number:
+        if not mixing or y > HUGE:
+            return _gamma_tail(a, y, upper)
+        if upper != (y > a + mixing):
+            return 1 - tail(y, not upper)
+        # Neighbouring shapes' tails differ by `step`. Summed by parts, both series have only positive terms.
+        step, weight, total = exp(a * mp.log(y) - y - log_gamma) / a, mp.exp(-mixing), mp.zero
+        running = _gamma_tail(a, y, upper) if upper else weight
+        for j in count(1):
+            total += (term := running * (weight if upper else step))
+            if term < mp.eps * total:
+                break
+            weight, step, last_step = weight * mixing / j, step * y / (a + j), step
+            running += last_step if upper else weight
+        return total
+
+    return from_tails(mp.zero, mp.inf, a + mixing, pdf, lambda y: tail(y, False), lambda y: tail(y, True))
+
+
+def _gamma(shape: Number, scale: Number = None, rate: Number = None, mixing: Number = 0) -> Variable:
+    measure = _standard_gamma(shape, mixing).affine(scale or 1 / rate, 0)
+    return continuous(measure, lambda n: _gamma(n * shape, scale, rate, n * mixing))
+
+
+def _generalized_gamma(d: Number, p: Number, scale: Number = None, mean: Number = None) -> Variable:
+    scale = scale or mean * mp.gamma(d / p) / mp.gamma((d + 1) / p)
+    return continuous(_standard_gamma(d / p).power(1 / p).affine(scale, 0))
+
+
+def _kappa_mu(kappa: Number, mu: Number, omega: Number) -> Variable:
+    return continuous(_standard_gamma(mu, kappa * mu).affine(omega / (mu * (1 + kappa)), 0).power(mp.one / 2))
+
+
+def _normal(mu: Number, sigma: Number) -> Variable:
+    return continuous(standard_normal().affine(sigma, mu), lambda n: _normal(n * mu, mp.sqrt(n) * sigma))
+
+
+def _levy(c: Number) -> Variable:
+    return continuous(_standard_gamma(mp.one / 2).power(-mp.one).affine(c / 2, 0), lambda n: _levy(n * n * c))
+
+
+def _cauchy(loc: Number, scale: Number) -> Variable:
+    standard = _symmetric(lambda z: 1 / (mp.pi * (1 + z * z)), lambda z: mp.atan2(1, -z) / mp.pi)
+    return continuous(standard.affine(scale, loc), lambda n: _cauchy(n * loc, n * scale))
+
+
+def _laplace(loc: Number, scale: Number) -> Variable:
+    return continuous(_symmetric(lambda z: exp(-abs(z)) / 2, lambda z: exp(z) / 2).affine(scale, loc))
+
+
+def _gumbel(loc: Number, scale: Number) -> Variable:
+    def sf(z: Number) -> Number:
+        return -mp.expm1(-min(exp(-z), HUGE))
+
+    standard = from_tails(-mp.inf, mp.inf, mp.zero, lambda z: exp(-z - exp(-z)), lambda z: exp(-exp(-z)), sf)
+    return continuous(standard.affine(scale, loc))
+
+
+def _pareto(shape: Number, scale: Number) -> Variable:
+    pdf, cdf, sf = lambda x: shape / x ** (shape + 1), lambda x: -mp.powm1(x, -shape), lambda x: x**-shape
+    return continuous(from_tails(mp.one, mp.inf, 1 + 1 / shape, pdf, cdf, sf).affine(scale, 0))
+
+
+def _beta_tail(a: Number, b: Number, x: Number, rest: Number) -> Number:
+    """The mass below x, given also rest = 1 - x."""
+    if x * (a + b + 2) > a + 1 and rest * (a + b + 2) < b + 1:
+        return 1 - _beta_tail(b, a, rest, x)
+    return x**a * rest**b / (a * mp.beta(a, b)) * mp.hyp2f1(a + b, 1, a + 1, x)
+
+
+def _beta(a: Number, b: Number) -> Variable:
+    cdf, sf, whole = lambda x: _beta_tail(a, b, x, 1 - x), lambda x: _beta_tail(b, a, 1 - x, x), mp.beta(a, b)
+    return continuous(
+        from_tails(mp.zero, mp.one, a / (a + b), lambda x: x ** (a - 1) * (1 - x) ** (b - 1) / whole, cdf, sf)
+    )
+
+
+def _uniform(a: Number, b: Number) -> Variable:
+    return continuous(Measure(a, b, (), lambda _: 1 / (b - a), lambda low, high: (high - low) / (b - a)))
+
+
+def _student(df: Number) -> Variable:
+    whole = mp.sqrt(df) * mp.beta(df / 2, 0.5)
+    return continuous(
+        _symmetric(
+            lambda t: (1 + t * t / df) ** (-(df + 1) / 2) / whole,
+            lambda t: _beta_tail(df / 2, mp.one / 2, df / (df + t * t), t * t / (df + t * t)) / 2,
+        )
+    )
+
+
+def _counts(mode: int, mass: Number, ratio: Function, last: Number) -> Variable:
+    """From the mass at the mode, and `ratio(k)` of the mass at k + 1 to that at k."""
+    cut = mp.eps**2
+
+    def parts() -> list[tuple[Number, Number]]:
+        masses = {mode: mass}
+        for side, end in ((1, last), (-1, 0)):
+            k = mode
+            while k != end and (masses[k] > cut or last < 200):
+                masses[k + side] = masses[k] * ratio(k) if side > 0 else masses[k] / ratio(k - 1)
+                k += side
+                if len(masses) > MOST_ATOMS:
+                    raise UnsureError("it has too many atoms")
+        return [(m, mp.mpf(k)) for k, m in masses.items()]
+
+    return Variable(parts, 0 if last < 200 else MOST_ATOMS * cut)
+
+
+def _binomial(n: Number, p: Number) -> Variable:
+    if p in (0, 1):
+        return atoms([n * p], [mp.one])
+    mode = int(n * p)
+    mass = mp.binomial(n, mode) * p**mode * (1 - p) ** (n - mode)
+    law = _counts(mode, mass, lambda k: (n - k) * p / ((k + 1) * (1 - p)), n)
+    return replace(law, sum_rule=lambda copies: _binomial(copies * n, p))
+
+
+def _poisson(rate: Number) -> Variable:
+    mode = int(rate)
+    law = _counts(mode, rate**mode * mp.exp(-rate) / mp.factorial(mode), lambda k: rate / (k + 1), mp.inf)
+    return replace(law, sum_rule=lambda n: _poisson(n * rate))
+
+
+def correlated_product(mu_x: Number, sigma_x: Number, mu_y: Number, sigma_y: Number, rho: Number) -> Variable:
+    slope, spread, normal = rho * sigma_y / sigma_x, sigma_y * mp.sqrt(1 - rho * rho), standard_normal()
+    intercept = mu_y - slope * mu_x
+
+    def marks_for(z: Number) -> list[Number]:
+        """0, and where x E[Y | x] = z."""
+        root = mp.sqrt(max(intercept**2 + 4 * slope * z, 0))
+        if not slope:
+            return [mp.zero, z / (intercept or 1)]
+        return [mp.zero, (root - intercept) / (2 * slope), (-root - intercept) / (2 * slope)]
+
+    def given(x: Number) -> Measure:
+        return normal.affine(x * spread, x * (intercept + slope * x))
+
+    return continuous(averaged(normal.affine(sigma_x, mu_x), given, marks_for, [-mp.inf, mp.zero, mp.inf]))
+
+
+FAMILIES: dict[str, Callable[..., Variable]] = {
+    "LogNormal": lambda mu, sigma: _normal(mu, sigma).exp(),
+    "Levy": _levy,
+    "ChiSquared": lambda df, ncp=0: _gamma(df / 2, scale=mp.mpf(2), mixing=ncp / 2),
+    "Gamma": _gamma,
+    "Exponential": lambda **named: _gamma(mp.one, **named),
+    "Rayleigh": lambda omega: _kappa_mu(0, mp.one, omega),
+    "Nakagami": lambda m, omega: _kappa_mu(0, m, omega),
+    "Rice": lambda k, omega: _kappa_mu(k, mp.one, omega),
+    "KappaMu": _kappa_mu,
+    "Weibull": lambda shape, *scale, **named: _generalized_gamma(shape, shape, *scale, **named),
+    "GeneralizedGamma": _generalized_gamma,
+    "Pareto": _pareto,
+    "Normal": _normal,
+    "Uniform": _uniform,
+    "Cauchy": _cauchy,
+    "Laplace": _laplace,
+    "Gumbel": _gumbel,
+    "Beta": _beta,
+    "StudentT": _student,
+    "Bernoulli": lambda p: _binomial(mp.one, p),
+    "Binomial": _binomial,
+    "Poisson": _poisson,
+    "Discrete": atoms,
+}

@@ -1,0 +1,74 @@
+"""Each quantity from its definition, as a value with its estimated error."""
+
+from collections.abc import Callable
+from math import prod
+
+from flint import acb, arb
+from mpmath import mp
+
+from precisionlab.soundness.naive.families import normal_cdf
+from precisionlab.soundness.naive.integration import HUGE, TOLERANCE, Number, UnsureError, exp, integrate, minus
+from precisionlab.soundness.naive.measures import Measure
+from precisionlab.soundness.naive.variables import Variable, rough
+
+
+def _summed(x: Variable, counts: Callable[[Number], bool], of_measure: Callable[[Measure], Number]) -> acb:
+    terms = [(weight * of_measure(m), m.is_integrated) for weight, m in x.measures]
+    total = mp.fsum(term for term, _ in terms) + mp.fsum(weight for weight, atom in x.atoms if counts(atom))
+    if 0 < total < exp(-HUGE / 10):
+        raise UnsureError("it is too small")
+    return rough(total, mp.sqrt(x.omitted) + 10 * TOLERANCE * sum(term for term, integrated in terms if integrated))
+
+
+def prob(x: Variable, a: Number, b: Number) -> acb:
+    return _summed(x, lambda atom: minus(atom, a) > 0 and minus(atom, b) <= 0, lambda m: m.mass(a, b))
+
+
+def _log_tail(x: Variable, at: Number, upper: bool) -> acb:
+    sides = [(-mp.inf, at), (at, mp.inf)]
+    tail = prob(x, *sides[upper]).real
+    if tail.is_zero():
+        return acb(arb.neg_inf())
+    return acb(tail.log() if tail < 0.9 else (-prob(x, *sides[not upper]).real).log1p())
+
+
+def _orthant(mean: Number, rho: Number, n: Number = None) -> acb:
+    """Given the middle one of three, its two neighbours are independent."""
+    means, rhos = (mean, rho) if n is None else ([mean] * int(n), [rho] * int(n - 1))
+    if not any(rhos):
+        return rough(prod(map(normal_cdf, means)))
+    if len(means) > 3:
+        raise UnsureError("it needs a double integral")
+    others = [(m, r, mp.sqrt(1 - r * r)) for m, r in zip(means[::2], rhos, strict=True)]
+
+    def integrand(z: Number) -> Number:
+        return exp(-z * z / 2) * prod(normal_cdf((m + r * z) / s) for m, r, s in others) / mp.sqrt(2 * mp.pi)
+
+    return rough(*integrate(integrand, -means[1], mp.inf, [mp.zero, *(-m / r for m, r, _ in others if r)]))
+
+
+def _gmra_epsilon(alpha: Number) -> acb:
+    rate = 3 * mp.pi**2 / (4 * alpha)
+    return rough(2 * mp.fsum(mp.exp(-rate * n * n) for n in range(1, 3 + int(mp.sqrt(mp.prec / rate)))))
+
+
+def excess(x: Variable, p: Number, at: Number) -> acb:
+    """P(X <= at) - p, by the smaller tail. It changes sign at the quantile."""
+    return prob(x, -mp.inf, at) - rough(p) if p <= 0.5 else rough(1 - p, 2 * mp.eps) - prob(x, at, mp.inf)
+
+
+QUANTITIES: dict[str, Callable[..., acb]] = {
+    "cdf": lambda x, at: prob(x, -mp.inf, at),
+    "sf": lambda x, at: prob(x, at, mp.inf),
+    "logcdf": lambda x, at: _log_tail(x, at, upper=False),
+    "logsf": lambda x, at: _log_tail(x, at, upper=True),
+    "prob": prob,
+    "pdf": lambda x, at: _summed(x, lambda _: False, lambda m: m.density(at)),
+    "pmf": lambda x, at: _summed(x, lambda atom: minus(atom, at) == 0, lambda _: 0),
+    "quantile": excess,
+    "moment": lambda x, k: x.moment(int(k)),
+    "laplace_transform": lambda x, s: x.transform(s),
+    "chf": lambda x, w: x.transform(-1j * w),
+    "orthant": _orthant,
+    "gmra_epsilon": _gmra_epsilon,
+}

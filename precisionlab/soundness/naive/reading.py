@@ -1,0 +1,102 @@
+"""The naive value of a problem's text, read with Python's own grammar and never run as code."""
+
+import ast
+import operator
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from flint import acb, ctx
+from mpmath import mp
+
+from precisionlab.soundness.naive.families import FAMILIES, correlated_product
+from precisionlab.soundness.naive.integration import Number, UnsureError, minus
+from precisionlab.soundness.naive.quantities import QUANTITIES
+from precisionlab.soundness.naive.variables import Variable, iid_sum, mixture, repeated
+
+_BITS, _MORE_BITS = 256, 384
+_QUADRATURE_BITS = 60
+"""A value with fewer good bits owes its error to quadrature, beside which rounding is nothing."""
+
+
+def _add(x: Any, y: Any) -> Any:
+    return x + y if isinstance(x, Variable) or isinstance(y, Variable) else minus(x, -y)
+
+
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: _add,
+    ast.Sub: lambda x, y: _add(x, y * -mp.one),
+    ast.Mult: operator.mul,
+    ast.Div: lambda x, y: x * y**-mp.one,
+    ast.Pow: lambda x, y: (y * FUNCTIONS["log"](x)).exp() if isinstance(y, Variable) else x**y,
+}
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **FAMILIES,
+    **QUANTITIES,
+    "Mixture": mixture,
+    "CorrelatedProduct": correlated_product,
+    "iid_sum": iid_sum,
+    "iid_product": lambda x, n: repeated(operator.mul, x, n),
+    "exp": lambda x: x.exp() if isinstance(x, Variable) else mp.exp(x),
+    "log": lambda x: x.log() if isinstance(x, Variable) else mp.log(x),
+    "sqrt": lambda x: x ** (mp.one / 2),
+    "abs": abs,
+    "gamma_function": mp.gamma,
+}
+
+
+def naive_value(text: str, seconds: float, *point: Number) -> acb:
+    """The value with its estimated error; for a quantile, the CDF at `point` less p. Raises UnsureError."""
+    try:
+        with _at_most(seconds):
+            value = _at_precision(text, _BITS, point)
+            if value.is_finite() and (value.is_zero() or value.rel_accuracy_bits() > _QUADRATURE_BITS):
+                with ctx.workprec(_MORE_BITS):
+                    change = abs(_at_precision(text, _MORE_BITS, point) - value).upper()
+                    value += acb(0, 0).union(acb(change, change)).union(acb(-change, -change))
+    except UnsureError:
+        raise
+    except Exception as error:  # never to be taken for a certifier's crash
+        raise UnsureError(f"it raises {type(error).__name__}") from None
+    if value.real.is_nan() or not (value.is_finite() or value.is_exact()):
+        raise UnsureError("it is lost in its error")
+    return value
+
+
+def _at_precision(text: str, bits: int, point: tuple[Number, ...]) -> acb:
+    def read(node: ast.expr, *more: Number) -> Any:
+        match node:
+            case ast.Constant():
+                numeral = str(ast.get_source_segment(text, node))
+                return mp.mpc(0, numeral[:-1]) if numeral.endswith("j") else mp.mpf(numeral)
+            case ast.Name("pi"):
+                return +mp.pi
+            case ast.List(entries):
+                return [read(entry) for entry in entries]
+            case ast.UnaryOp(ast.USub(), operand):
+                return read(operand) * -mp.one
+            case ast.BinOp(left, operation, right) if type(operation) in _OPERATORS:
+                return _OPERATORS[type(operation)](read(left), read(right))
+            case ast.Call(ast.Name(name), arguments, named) if name in FUNCTIONS:
+                return FUNCTIONS[name](*map(read, arguments), *more, **{str(k.arg): read(k.value) for k in named})
+        raise UnsureError("it cannot be read")
+
+    with mp.workprec(bits), ctx.workprec(bits):
+        return read(ast.parse(text, mode="eval").body, *point)
+
+
+@contextmanager
+def _at_most(seconds: float) -> Iterator[None]:
+    """Of processor time. Only a signal can stop one of mpmath's series."""
+
+    def stop(*_: object) -> None:
+        raise UnsureError("it takes too long")
+
+    previous = signal.signal(signal.SIGVTALRM, stop)
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.05)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)

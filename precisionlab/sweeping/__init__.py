@@ -1,0 +1,1 @@
+"""A grid of problems, methods, backends and settings, with every cell judged."""

@@ -1,0 +1,29 @@
+"""The rows of a finished sweep on disk."""
+
+from pathlib import Path
+from typing import Any
+
+from precisionlab.errors import InputError
+from precisionlab.results.tables import records_csv
+from precisionlab.running.files import json_text, read_document, write_atomically
+from precisionlab.running.store import library_versions
+from precisionlab.sweeping.result import SweepResult
+from precisionlab.sweeping.spec import SweepSpec
+
+FORMAT, VERSION = "precisionlab-results", 1
+
+
+def write_results(result: SweepResult, spec: SweepSpec, folder: Path) -> None:
+    rows = result.records()
+    document = {"format": FORMAT, "version": VERSION, "software": library_versions(), "spec": spec.to_json()}
+    write_atomically(folder / "results.json", json_text({**document, "rows": rows}))
+    write_atomically(folder / "results.csv", records_csv([{**row, "format_version": VERSION} for row in rows]))
+
+
+def read_results(path: str | Path) -> list[dict[str, Any]]:
+    """The rows that `sweep --out` wrote, from the folder or its results.json, whichever release wrote them."""
+    path = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
+    rows = read_document(path, FORMAT, VERSION).get("rows")
+    if not isinstance(rows, list):
+        raise InputError(f"{path} is damaged: it has no list of rows")
+    return rows

@@ -1,0 +1,133 @@
+"""A sweep for a reader: each problem's proved value, a row a cell, and what the rows mean."""
+
+import html
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from precisionlab.methods import METHODS
+from precisionlab.problems.node import brief
+from precisionlab.references.finding import DEFAULT_DIGITS
+from precisionlab.results.accuracy import RelativeError
+from precisionlab.results.enclosure import complex_text
+from precisionlab.results.tables import aligned, cell_text, html_table, one_line
+from precisionlab.sweeping.result import SweepResult, SweepRow
+
+WIDTH = 100
+_NUMERIC_COLUMNS = ("value", "digits", "error", "= method", "+ rounding")
+_DISPENSABLE_COLUMNS = ("limited by", "error")
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The rows of one problem."""
+
+    heading: list[str]
+    columns: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+
+
+def digits_text(error: RelativeError | None) -> str:
+    if error is None:
+        return ""
+    if math.isinf(digits := error.correct_digits):
+        return "exact"
+    return f">{math.floor(digits)}" if error.is_bound else f"{digits:.1f}" if digits else "0"
+
+
+def summarize(result: SweepResult, value_digits: int = 12) -> Summary:
+    first, common = result[0], _common_settings(result)
+    methods = dict.fromkeys(row.method for row in result)
+    by_method = {name: _common_settings([row for row in result if row.method == name]) for name in methods}
+    cells = [_cells(row, by_method[row.method], value_digits) for row in result]
+    columns = [name for name in cells[0] if any(row[name] for row in cells)]
+    heading = [brief(first.problem, 3 * WIDTH), *_reference_lines(first)]
+    heading += [f"settings: {cell_text(common)}"] * bool(common)
+    for method, settings in by_method.items():
+        own = {name: value for name, value in settings.items() if name not in common}
+        heading += [f"settings of {brief(method, 24)}: {cell_text(own)}"] * bool(own)
+    return Summary(heading, columns, [[row[name] for name in columns] for row in cells], _notes(result))
+
+
+def _common_settings(rows: Sequence[SweepRow]) -> dict[str, Any]:
+    return {
+        name: value
+        for name, value in rows[0].settings.items()
+        if all(name in row.settings and str(row.settings[name]) == str(value) for row in rows)
+    }
+
+
+def _cells(row: SweepRow, shared: dict[str, Any], value_digits: int) -> dict[str, str]:
+    real, imag = row.value_text(value_digits // 2 if row.problem.is_complex else value_digits)
+    return {
+        "method": brief(row.method, 24),
+        "backend": row.backend,
+        "settings": cell_text({name: value for name, value in row.given.items() if name not in shared}),
+        "value": complex_text(real, imag) if real else "",
+        "digits": digits_text(row.error),
+        "error": cell_text(row.error),
+        "= method": cell_text(row.method_error),
+        "+ rounding": cell_text(row.rounding_error),
+        "limited by": row.limited_by or "",
+        "status": row.status.value,
+    }
+
+
+def _reference_lines(row: SweepRow) -> list[str]:
+    if row.reference is None:
+        return ["no certified value: errors compare with the same method at a higher precision, not with a proof"]
+    shown = replace(row.reference, digits_asked=min(row.reference.digits_asked, DEFAULT_DIGITS))
+    return [f"= {shown}  (certified: {shown.certifier})"]
+
+
+def _notes(result: SweepResult) -> list[str]:
+    groups: dict[tuple[str, str], list[SweepRow]] = {}
+    for row in result:
+        groups.setdefault((row.method, cell_text(row.given)), []).append(row)
+    notes = []
+    for (method, given), rows in groups.items():
+        if bits := SweepResult(tuple(rows)).bits_needed():
+            name = f"{method} with {given}" if sum(other == method for other, _ in groups) > 1 else method
+            cause = METHODS[method].limited_by if method in METHODS else "method"
+            notes.append(f"{name} needs about {bits} bits to bring its rounding error down to its {cause} error.")
+    for row in result:
+        if row.radius is not None and row.snapshot and row.snapshot.is_finite and row.value:
+            spread = RelativeError((row.radius / abs(row.value))._mpf_).text(2)
+            notes += [f"{row.method} on {row.backend}: the ball's relative radius, {spread}, covers rounding only."]
+    notes += dict.fromkeys(f"{row.method}: {row.message}" for row in result if row.message)
+    return notes if len(notes) <= 12 else [*notes[:11], f"({len(notes) - 11} more notes: the JSON has every field)"]
+
+
+def _fitted(result: SweepResult) -> tuple[Summary, str]:
+    """Shorter values, and then fewer columns, until the table fits."""
+    for value_digits, dropped in ((12, 0), (10, 0), (8, 0), (6, 0), (8, 1), (6, 1), (6, 2)):
+        summary = summarize(result, value_digits)
+        kept = [i for i, name in enumerate(summary.columns) if name not in _DISPENSABLE_COLUMNS[:dropped]]
+        rows = ([row[i] for i in kept] for row in summary.rows)
+        table = aligned([summary.columns[i] for i in kept], rows, _NUMERIC_COLUMNS)
+        if max(map(len, table.splitlines())) <= WIDTH:
+            break
+    return summary, table
+
+
+def wrapped(lines: list[str]) -> str:
+    return "\n".join(textwrap.fill(one_line(line), WIDTH, subsequent_indent="  ") for line in lines)
+
+
+def sweep_text(result: SweepResult) -> str:
+    parts = []
+    for rows in result.by_problem().values():
+        summary, table = _fitted(rows)
+        parts += [wrapped(summary.heading), table, wrapped(summary.notes)]
+    return "\n\n".join(part for part in parts if part)
+
+
+def sweep_html(result: SweepResult) -> str:
+    def paragraph(lines: list[str]) -> str:
+        return f"<p>{'<br>'.join(map(html.escape, lines))}</p>"
+
+    summaries = map(summarize, result.by_problem().values())
+    return "".join(paragraph(s.heading) + html_table(s.columns, s.rows) + paragraph(s.notes) for s in summaries)
