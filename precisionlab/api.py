@@ -42,6 +42,7 @@ from precisionlab.problems.families import (
     Weibull,
 )
 from precisionlab.problems.families.scipy_bridge import from_scipy
+from precisionlab.problems.orthant import Orthant as orthant
 from precisionlab.problems.quantities import Cdf as cdf
 from precisionlab.problems.quantities import Chf as chf
 from precisionlab.problems.quantities import GmraEpsilon as gmra_epsilon
@@ -49,7 +50,6 @@ from precisionlab.problems.quantities import LaplaceTransform as laplace_transfo
 from precisionlab.problems.quantities import LogCdf as logcdf
 from precisionlab.problems.quantities import LogSf as logsf
 from precisionlab.problems.quantities import Moment as moment
-from precisionlab.problems.quantities import Orthant as orthant
 from precisionlab.problems.quantities import Pdf as pdf
 from precisionlab.problems.quantities import Pmf as pmf
 from precisionlab.problems.quantities import Prob as prob

@@ -1,38 +1,11 @@
 """What a certifier is: a way to prove a ball round the true value of a problem."""
 
-import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
-from precisionlab.errors import OutOfTimeError
+from precisionlab.deadline import Aim, Deadline
 from precisionlab.problems import Problem
-
-Ball = Any
-"""An arb, or an acb for a complex problem."""
-
-
-@dataclass(frozen=True)
-class Deadline:
-    at: float = math.inf
-
-    @classmethod
-    def after(cls, seconds: float | None) -> "Deadline":
-        return cls() if seconds is None else cls(time.monotonic() + seconds)
-
-    @property
-    def remaining(self) -> float:
-        return self.at - time.monotonic()
-
-    def share(self, fraction: float) -> "Deadline":
-        """The deadline after that fraction of the time that is left."""
-        return Deadline.after(fraction * self.remaining)
-
-    def check(self) -> None:
-        """Call this in every loop that can run for more than a moment."""
-        if self.remaining < 0:
-            raise OutOfTimeError("the time ran out")
+from precisionlab.problems.balls import Ball
 
 
 @dataclass(frozen=True)
@@ -42,12 +15,9 @@ class Proof:
 
 
 @dataclass(frozen=True)
-class Request:
-    """One attempt. The result must depend on `bits` alone for as long as the deadline is not reached."""
+class Request(Aim):
+    """An attempt at one problem, which may ask for proofs of simpler ones."""
 
-    bits: int
-    """The relative accuracy to aim at is 2^-bits. A ball that falls short is asked for again with more."""
-    deadline: Deadline = Deadline()
     prover: Callable[[Problem, int, Deadline], Proof] | None = None
     relied_on: list[str] = field(default_factory=list)
 

@@ -5,8 +5,10 @@ from typing import Any
 from flint import ctx
 
 from precisionlab.backends import BallBackend, Number
-from precisionlab.certifiers.base import Ball, Certifier, Deadline, Request
+from precisionlab.certifiers.base import Certifier, Request
+from precisionlab.deadline import Deadline
 from precisionlab.problems import Problem
+from precisionlab.problems.balls import Ball
 from precisionlab.problems.exact import formula
 
 

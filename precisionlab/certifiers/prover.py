@@ -5,9 +5,11 @@ from collections.abc import Iterator, Sequence
 from flint import ctx
 
 from precisionlab.certifiers import CERTIFIERS
-from precisionlab.certifiers.base import Ball, Certifier, Deadline, Proof, Request
+from precisionlab.certifiers.base import Certifier, Proof, Request
+from precisionlab.deadline import Deadline
 from precisionlab.errors import OutOfTimeError, UnableError
 from precisionlab.problems import Problem
+from precisionlab.problems.balls import Ball
 
 _WORKING_GUARD_BITS = 32
 _SPARE_BITS = 12

@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from flint import arb, ctx
-
-from precisionlab.certifiers.base import Ball, Request
+from precisionlab.certifiers.base import Request
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import Problem, families
 from precisionlab.problems.arithmetic import affine, exp, log, power
+from precisionlab.problems.balls import Ball
 from precisionlab.problems.constants import ONE, Constant
 from precisionlab.problems.exact import simplify
 from precisionlab.problems.quantities import Quantity
@@ -116,8 +115,3 @@ def exactly(enclose: Callable[[Any, Request], Ball]) -> Callable[[Problem, Reque
             in_hand.discard(problem)
 
     return guarded
-
-
-def ball(x: Constant) -> arb:
-    """The constant at the working precision."""
-    return x.ball(ctx.prec)

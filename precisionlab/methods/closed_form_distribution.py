@@ -13,11 +13,11 @@ from precisionlab.numerics.adaptive import Panel, integrate_adaptively, panels_b
 from precisionlab.numerics.guard_bits import signed_sum
 from precisionlab.problems import Variable
 from precisionlab.problems.exact import formula, law_of
-from precisionlab.problems.exact.images import AffineImage
-from precisionlab.problems.exact.mixtures import MixtureLaw
 from precisionlab.problems.families import DiscreteFamily
-from precisionlab.problems.families.finite import FiniteLaw
-from precisionlab.problems.families.law import Formula, Law
+from precisionlab.problems.laws.finite import FiniteLaw
+from precisionlab.problems.laws.images import AffineImage
+from precisionlab.problems.laws.law import Formula, Law
+from precisionlab.problems.laws.mixtures import MixtureLaw
 from precisionlab.problems.node import brief
 from precisionlab.problems.quantities import Moment
 

@@ -2,12 +2,12 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import lru_cache
 from numbers import Rational
-from typing import Any, TypeAlias, TypeVar, Union
+from typing import Any, TypeAlias, Union
 
 import gmpy2
 import numpy as np
@@ -19,7 +19,6 @@ from precisionlab.problems.literals import digit_count, rational_text, read_deci
 from precisionlab.problems.node import Binding, Node, brief
 
 Real: TypeAlias = Union["Constant", int, float, Fraction, Decimal, str]
-T = TypeVar("T")
 
 _MOST_BITS_TO_SEPARATE = 2**13
 _LARGEST_LOG = 10**8
@@ -188,14 +187,6 @@ def constant(x: Any) -> Constant:
         limits.NUMBER_DIGITS.check(abs(exponent) * math.log10(2))
         return Constant(Fraction(*map(int, x.as_integer_ratio())))
     raise InputError(f"expected a real number, not {brief(x)}")
-
-
-def in_pairs(operation: Callable[[T, T], T], values: Iterable[T]) -> T:
-    """`reduce` in a balanced tree, so that many irrational terms do not nest deeply."""
-    level = list(values)
-    while len(level) > 1:
-        level = [reduce(operation, level[i : i + 2]) for i in range(0, len(level), 2)]
-    return level[0]
 
 
 def is_real(x: object) -> bool:

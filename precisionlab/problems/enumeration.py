@@ -10,9 +10,10 @@ from typing import Any
 from flint import fmpz_poly
 
 from precisionlab.errors import InputError
+from precisionlab.numerics.combining import repeated
 from precisionlab.problems.constants import Constant, constant
 from precisionlab.problems.families import Binomial, Discrete
-from precisionlab.problems.families.finite import FiniteLaw
+from precisionlab.problems.laws.finite import FiniteLaw
 from precisionlab.problems.variables import Abs, Affine, Exp, Log, Mixture, Power, Product, Sum, Variable
 
 Weights = dict[Any, int]
@@ -148,12 +149,3 @@ class _Enumeration:
             result = power if result is None else pair(result, power)
         assert result is not None
         return result
-
-
-def repeated(combine: Callable[[Any, Any], Any], one: Any, copies: int) -> Any:
-    """That many copies combined, by binary powering."""
-    result = one
-    for bit in f"{copies:b}"[1:]:
-        result = combine(result, result)
-        result = combine(result, one) if bit == "1" else result
-    return result

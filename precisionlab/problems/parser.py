@@ -13,7 +13,8 @@ from precisionlab.problems.complex_constants import ComplexConstant, complex_con
 from precisionlab.problems.constants import PI, ZERO, Constant, constant
 from precisionlab.problems.families import FAMILIES
 from precisionlab.problems.node import Node, brief
-from precisionlab.problems.quantities import QUANTITIES, Problem
+from precisionlab.problems.problem import Problem
+from precisionlab.problems.quantities import QUANTITIES
 from precisionlab.problems.tokens import Token, error_at, tokenize
 from precisionlab.problems.variables import CorrelatedProduct, Mixture, Variable
 

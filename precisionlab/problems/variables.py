@@ -11,8 +11,9 @@ from typing import Any
 
 from precisionlab import limits
 from precisionlab.errors import InputError
+from precisionlab.numerics.combining import in_pairs
 from precisionlab.problems import parameters
-from precisionlab.problems.constants import ONE, ZERO, Constant, Real, in_pairs, is_real
+from precisionlab.problems.constants import ONE, ZERO, Constant, Real, is_real
 from precisionlab.problems.node import Binding, Node, brief
 from precisionlab.problems.support import WHOLE_LINE, Support
 

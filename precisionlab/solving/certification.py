@@ -5,8 +5,8 @@ import math
 from precisionlab import limits
 from precisionlab.backends import Snapshot
 from precisionlab.certifiers import CERTIFIERS
-from precisionlab.certifiers.base import Deadline
 from precisionlab.certifiers.prover import prove
+from precisionlab.deadline import Deadline
 from precisionlab.errors import CertificationError, InputError, UnableError, unknown_name
 from precisionlab.problems import Problem, as_problem, parameters
 from precisionlab.results.enclosure import Enclosure

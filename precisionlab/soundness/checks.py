@@ -9,8 +9,8 @@ from flint import acb, arb
 from mpmath import mp
 
 from precisionlab.backends import Snapshot
-from precisionlab.certifiers.base import Ball
 from precisionlab.errors import OutOfTimeError
+from precisionlab.problems.balls import Ball
 from precisionlab.results.enclosure import Enclosure
 from precisionlab.soundness.naive.integration import UnsureError
 from precisionlab.soundness.naive.reading import naive_value

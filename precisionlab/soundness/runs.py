@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from precisionlab.backends import Snapshot
-from precisionlab.certifiers.base import Ball, Certifier, Deadline, Request
+from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.prover import prove
+from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError, OutOfTimeError, UnableError
 from precisionlab.problems import Problem
+from precisionlab.problems.balls import Ball
 from precisionlab.results.enclosure import Enclosure
 
 

@@ -5,18 +5,19 @@ import pytest
 from flint import acb, arb, ctx
 
 import precisionlab as pl
-from precisionlab.certifiers.base import Deadline, Request
+from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.bracket.addition import Mesh, add
 from precisionlab.certifiers.bracket.counts import discrete_leaf
 from precisionlab.certifiers.bracket.staircase import Staircase
 from precisionlab.certifiers.contour import CERTIFIERS
-from precisionlab.certifiers.contour.elementary import gamma_function_bound
 from precisionlab.certifiers.contour.hyperbola import Branch
 from precisionlab.certifiers.contour.integrand import Integrand
 from precisionlab.certifiers.contour.lognormal import LogNormalTransform
 from precisionlab.certifiers.contour.translation import translate
 from precisionlab.certifiers.quadrature import standard_pieces
 from precisionlab.certifiers.quadrature.laws import law
+from precisionlab.deadline import Deadline
+from precisionlab.problems.transforms.special import gamma_function_bound
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import precisionlab as pl
-from precisionlab.certifiers.base import Deadline, Request
+from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.bracket import directed, readings
 from precisionlab.certifiers.bracket.addition import Mesh, add, convolve
 from precisionlab.certifiers.bracket.certifier import BRACKET
@@ -17,6 +17,7 @@ from precisionlab.certifiers.bracket.counts import discrete_leaf
 from precisionlab.certifiers.bracket.normal_limit import count_limit
 from precisionlab.certifiers.bracket.staircase import Cells, Staircase
 from precisionlab.certifiers.prover import prove
+from precisionlab.deadline import Deadline
 from precisionlab.errors import CertificationError
 
 N, U, C = "Normal(0, 1)", "Uniform(0, 1)", "Cauchy(0, 1)"

@@ -9,10 +9,12 @@ from hypothesis import strategies as st
 from mpmath import mp
 
 import precisionlab as pl
-from precisionlab.certifiers.base import Deadline, Request
+from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.contour import CONTOUR
+from precisionlab.deadline import Deadline
 from precisionlab.errors import CertificationError, OutOfTimeError
-from precisionlab.problems.constants import constant, in_pairs
+from precisionlab.numerics.combining import in_pairs
+from precisionlab.problems.constants import constant
 
 SIXTEEN = "iid_sum(LogNormal(0, 0.125), 16)"
 UNEQUAL = " + ".join(f"iid_sum(LogNormal(0, 1/{k}), 4)" for k in (4, 8, 16, 32))

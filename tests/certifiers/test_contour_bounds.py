@@ -7,18 +7,18 @@ from hypothesis import strategies as st
 from mpmath import mp
 
 import precisionlab as pl
-from precisionlab.certifiers.base import Deadline
 from precisionlab.certifiers.contour.hyperbola import Branch, Hyperbola
 from precisionlab.certifiers.contour.integrand import Integrand
 from precisionlab.certifiers.contour.inversion import valley_of
 from precisionlab.certifiers.contour.line import Line, tilted_bound
 from precisionlab.certifiers.contour.lognormal import LogNormalTransform, TurnedRule
-from precisionlab.certifiers.contour.mellin import MellinRule
-from precisionlab.certifiers.contour.survey import place_line, whole
-from precisionlab.certifiers.contour.transform import near_origin_bound
 from precisionlab.certifiers.contour.translation import translate
+from precisionlab.deadline import Deadline
 from precisionlab.errors import UnableError
 from precisionlab.problems.constants import constant
+from precisionlab.problems.transforms.mellin import MellinRule
+from precisionlab.problems.transforms.survey import place_line, whole
+from precisionlab.problems.transforms.transform import near_origin_bound
 
 COARSE, FINE = arb(2) ** -14, arb(2) ** -100
 

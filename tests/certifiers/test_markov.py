@@ -9,11 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import precisionlab as pl
-from precisionlab.certifiers.base import Deadline, Request
+from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.markov import bounds, enclosure
 from precisionlab.certifiers.markov.box import Box
 from precisionlab.certifiers.markov.mesh import Mesh, Run, make_mesh
 from precisionlab.certifiers.markov.transition import Rule, Transition, first_masses
+from precisionlab.deadline import Deadline
 from precisionlab.errors import OutOfTimeError
 
 

@@ -6,11 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import precisionlab as pl
-from precisionlab.certifiers.base import Deadline, Request
+from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.bracket.certifier import BRACKET
 from precisionlab.certifiers.bracket.narrow import Kernel
 from precisionlab.certifiers.bracket.staircase import Cells
 from precisionlab.certifiers.prover import prove
+from precisionlab.deadline import Deadline
 from precisionlab.problems import constant
 
 N, U = "Normal(0, 1)", "Uniform(0, 1)"

@@ -9,7 +9,6 @@ from precisionlab.backends import BallBackend
 from precisionlab.certifiers import bracket, quadrature, reductions
 from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.prover import prove
-from precisionlab.certifiers.quadrature import adaptive
 from precisionlab.certifiers.quadrature.integrands import (
     DensityIntegrand,
     Level,
@@ -19,10 +18,11 @@ from precisionlab.certifiers.quadrature.integrands import (
     runs,
 )
 from precisionlab.certifiers.quadrature.laws import law, magnitudes
-from precisionlab.certifiers.quadrature.masses import integrated_mass
-from precisionlab.certifiers.standard_form import ball
 from precisionlab.errors import CertificationError
 from precisionlab.problems import constant, families
+from precisionlab.problems.balls import ball
+from precisionlab.problems.pieces import adaptive
+from precisionlab.problems.pieces.masses import integrated_mass
 
 N, U = "Normal(0, 1)", "Uniform(0, 1)"
 FAMILIES = [

@@ -5,13 +5,14 @@ import pytest
 from flint import arb, ctx
 
 import precisionlab as pl
-from precisionlab.certifiers.base import Certifier, Deadline, Request
+from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.prover import prove
 from precisionlab.certifiers.reductions import CONDITIONING, STRADDLE
 from precisionlab.certifiers.reductions.cases import cases
 from precisionlab.certifiers.reductions.conditioning import density_ceiling
 from precisionlab.certifiers.reductions.moment_bounds import moment_ceiling
 from precisionlab.certifiers.reductions.spacing import atom_spacing
+from precisionlab.deadline import Deadline
 from precisionlab.errors import CertificationError, OutOfTimeError, UnableError
 from precisionlab.problems import constant
 

@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import precisionlab as pl
-from precisionlab.certifiers.base import Deadline
 from precisionlab.certifiers.series.power_series import series_value
 from precisionlab.certifiers.series.summands import gamma_ratios, read_summands, truncated_product
+from precisionlab.deadline import Deadline
 from precisionlab.errors import OutOfTimeError
 
 

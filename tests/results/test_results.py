@@ -10,8 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import precisionlab as pl
-from precisionlab.certifiers.base import Certifier, Deadline
+from precisionlab.certifiers.base import Certifier
 from precisionlab.certifiers.prover import prove
+from precisionlab.deadline import Deadline
 from precisionlab.errors import OutOfTimeError
 from precisionlab.results.decimals import DecimalBall
 

@@ -7,9 +7,9 @@ import numpy as np
 from flint import arb
 from numpy.lib.stride_tricks import sliding_window_view
 
-from precisionlab.certifiers.base import Deadline
 from precisionlab.certifiers.bracket.directed import Doubles, add_up
 from precisionlab.certifiers.bracket.staircase import Staircase
+from precisionlab.deadline import Deadline
 
 _HUGE = 2.0**1000
 _BLOCK = 256

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from precisionlab.certifiers.base import Deadline
 from precisionlab.certifiers.bracket.directed import float_up
 from precisionlab.certifiers.bracket.staircase import SMALLEST_MASS, Bounds, Staircase, rounding_factor
 from precisionlab.certifiers.reductions.cases import Recurrence, cases, geometric_tail
-from precisionlab.certifiers.standard_form import ball
+from precisionlab.deadline import Deadline
 from precisionlab.problems import Constant, families
+from precisionlab.problems.balls import ball
 
 LARGEST_LISTED_VARIANCE = 10**9
 _LARGEST_VARIANCE_IN_BALLS = 10**4

@@ -9,7 +9,6 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from flint import arb
 
-from precisionlab.certifiers.base import Deadline
 from precisionlab.certifiers.bracket import directed
 from precisionlab.certifiers.bracket.addition import Mesh, add
 from precisionlab.certifiers.bracket.counts import LARGEST_LISTED_VARIANCE, count_variance, discrete_leaf
@@ -17,8 +16,10 @@ from precisionlab.certifiers.bracket.directed import Doubles, add_up, float_down
 from precisionlab.certifiers.bracket.leaves import Grid, continuous_leaf
 from precisionlab.certifiers.bracket.normal_limit import NormalLimit, count_limit
 from precisionlab.certifiers.bracket.staircase import SMALLEST_MASS, Bounds, Cells, Staircase, union
-from precisionlab.certifiers.standard_form import ball, standard_form
+from precisionlab.certifiers.standard_form import standard_form
+from precisionlab.deadline import Deadline
 from precisionlab.problems import Variable, families
+from precisionlab.problems.balls import ball
 from precisionlab.problems.variables import Abs, Affine, Exp, Log, Mixture, Power, Product, Sum
 
 T = TypeVar("T")

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from flint import acb, arb
 
-from precisionlab.certifiers.base import Deadline, Request
+from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.bracket.directed import Doubles, add_up, float_down, float_up, next_up
 from precisionlab.certifiers.bracket.staircase import Bounds, Staircase
-from precisionlab.certifiers.quadrature.masses import integrated_mass
-from precisionlab.certifiers.quadrature.standard_pieces import BY_SERIES, STANDARD_PIECES, Standard
+from precisionlab.certifiers.quadrature.standard_pieces import STANDARD_PIECES
+from precisionlab.deadline import Deadline
 from precisionlab.errors import UnableError
+from precisionlab.problems.pieces.masses import integrated_mass
+from precisionlab.problems.pieces.standard import BY_SERIES, Standard
 
 _FARTHEST = 1e300
 _INTEGRATED_BITS = 36

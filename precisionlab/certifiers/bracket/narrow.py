@@ -8,13 +8,14 @@ from itertools import product
 import numpy as np
 from flint import arb
 
-from precisionlab.certifiers.base import Deadline
 from precisionlab.certifiers.bracket.readings import Range
 from precisionlab.certifiers.bracket.staircase import Cells, rounding_factor
 from precisionlab.certifiers.quadrature.laws import Law, has_law, law
-from precisionlab.certifiers.quadrature.piece import INFINITY, Piece, Point, least
-from precisionlab.certifiers.standard_form import ball, standard_form
+from precisionlab.certifiers.standard_form import standard_form
+from precisionlab.deadline import Deadline
 from precisionlab.problems import Constant, Variable, arithmetic
+from precisionlab.problems.balls import INFINITY, ball, least
+from precisionlab.problems.pieces.piece import Piece, Point
 from precisionlab.problems.variables import Affine, Product, Sum
 
 

@@ -8,8 +8,8 @@ from flint import arb
 from precisionlab.certifiers.bracket.directed import Doubles, float_down, float_up
 from precisionlab.certifiers.bracket.staircase import Bounds, Cells, Staircase, rounding_factor
 from precisionlab.certifiers.reductions.moment_bounds import unlikely_part
-from precisionlab.certifiers.standard_form import ball
 from precisionlab.problems import Constant
+from precisionlab.problems.balls import ball
 
 _TAILS_LEFT_OUT = (2.0**-20, 2.0**-28, 2.0**-36)
 _LARGEST_SUMMAND = 1e300

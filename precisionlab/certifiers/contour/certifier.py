@@ -2,14 +2,17 @@
 
 from flint import acb, arb, ctx
 
-from precisionlab.certifiers.base import Ball, Certifier, Deadline, Request
+from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.contour.integrand import Integrand, working_precision
 from precisionlab.certifiers.contour.inversion import invert, mirrored
-from precisionlab.certifiers.contour.transform import ball
 from precisionlab.certifiers.contour.translation import Located, translate
+from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import quantities
-from precisionlab.problems.quantities import Cdf, Pdf, Problem, Sf
+from precisionlab.problems.balls import Ball
+from precisionlab.problems.problem import Problem
+from precisionlab.problems.quantities import Cdf, Pdf, Sf
+from precisionlab.problems.transforms.transform import wide_ball
 
 _SMOOTH_ORDER = 1 + 1e-9
 """Above this order the transform is integrable, so the density is continuous."""
@@ -39,7 +42,7 @@ def _enclose(problem: Problem, request: Request) -> Ball:
 
 
 def _transform(problem: quantities.Transform, located: Located, bits: int) -> Ball:
-    transform, s = located.whole(), acb(ball(problem.s_real), ball(problem.s_imag))
+    transform, s = located.whole(), acb(wide_ball(problem.s_real), wide_ball(problem.s_imag))
     if not (s.real.is_zero() or transform.left < s.real < transform.right):
         raise UnableError("the real part of s is outside the strip in which the expectation is known to converge")
     value = transform.value(s, bits + transform.copies.bit_length() + 8)
@@ -56,7 +59,7 @@ def _distribution(problem: Cdf | Sf | Pdf, located: Located, request: Request) -
             return arb(0)
         raise UnableError("the density may jump at this end of its support")
     integrand = Integrand(
-        located.transform, ball(x - located.shift), int(not isinstance(problem, Pdf)), request.deadline
+        located.transform, wide_ball(x - located.shift), int(not isinstance(problem, Pdf)), request.deadline
     )
     return invert(mirrored(integrand) if isinstance(problem, Sf) else integrand, request.bits)
 

@@ -3,45 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
-from precisionlab.certifiers.base import Deadline
-from precisionlab.certifiers.contour.transform import INFINITY, Decay, Transform, ball, polar_bounds
-from precisionlab.errors import UnableError
+from precisionlab.deadline import Deadline
+from precisionlab.problems.balls import INFINITY
 from precisionlab.problems.constants import Constant
-
-_MOST_PRECISION_FACTOR = 16
-_LARGEST_SHAPE = 10_000
-
-
-def refuse_large_shape(b: arb) -> None:
-    """FLINT's 1F1(a; b; z) may sum b terms, in one call that no deadline can stop."""
-    if not b < _LARGEST_SHAPE:
-        raise UnableError(f"a shape of {_LARGEST_SHAPE:,} or more makes the transform too slow to compute")
-
-
-def kummer(a: acb | arb, b: arb, z: acb, bits: int, deadline: Deadline) -> acb:
-    """1F1(a; b; z). It cancels inside, so the precision is raised until it has that many bits, within reason."""
-    refuse_large_shape(b)
-    for doublings in range(_MOST_PRECISION_FACTOR.bit_length()):
-        deadline.check()
-        with ctx.workprec(ctx.prec << doublings):
-            result = z.hypgeom_1f1(a, b)
-        if result.is_finite() and result.rel_accuracy_bits() >= bits:
-            break
-    return result
-
-
-def pole_decay(x: arb, t: arb, exponent: arb) -> Decay:
-    """Of |x + it|^-exponent. Its logarithm is concave in log t, and so lies below its tangent."""
-    square = x * x + t * t
-    return Decay(square ** (-exponent / 2), exponent * t * t / square)
-
-
-def gamma_function_bound(a: arb, y: arb) -> tuple[arb, arb]:
-    """(B, φ) with |Γ(a + iy')| <= B exp(-φ(y' - y)) for all y' >= y >= 0, where a > 0."""
-    angle = arb.atan2(y, a).mid()
-    return (a.lgamma() - a * angle.cos().log() - angle * y).exp(), angle
+from precisionlab.problems.transforms.special import gamma_function_bound, kummer, pole_decay
+from precisionlab.problems.transforms.transform import Decay, Transform, polar_bounds, wide_ball
 
 
 def _distance_to_wedge(t: arb, slope: arb) -> arb:
@@ -55,7 +23,7 @@ class GammaTransform(Transform):
     left = arb(-1)
 
     def __init__(self, shape: Constant) -> None:
-        self.shape, self.order = ball(shape), float(shape)
+        self.shape, self.order = wide_ball(shape), float(shape)
 
     def value(self, s: acb, bits: int) -> acb:
         return (-self.shape * s.log1p()).exp()
@@ -76,7 +44,7 @@ class NonCentrality(Transform):
     left = arb(-1)
 
     def __init__(self, rate: Constant) -> None:
-        self.rate = ball(rate)
+        self.rate = wide_ball(rate)
 
     def _modulus(self, real_part_of_reciprocal: arb) -> arb:
         return (self.rate * (real_part_of_reciprocal - 1)).exp()
@@ -156,7 +124,7 @@ class MinusLogGammaTransform(Transform):
     order = math.inf
 
     def __init__(self, shape: Constant) -> None:
-        self.shape = ball(shape)
+        self.shape = wide_ball(shape)
         self.left, self.norm = -self.shape, self.shape.gamma()
 
     def value(self, s: acb, bits: int) -> acb:
@@ -171,7 +139,7 @@ class MinusLogBetaTransform(Transform):
     """B(a + s, b)/B(a, b). Its decay is not used, so a sum needs another factor that decays."""
 
     def __init__(self, a: Constant, b: Constant) -> None:
-        self.a, self.total = ball(a), ball(a + b)
+        self.a, self.total = wide_ball(a), wide_ball(a + b)
         self.left, self.norm = -self.a, self.a.gamma() / self.total.gamma()
 
     def value(self, s: acb, bits: int) -> acb:
@@ -182,7 +150,7 @@ class BetaTransform(Transform):
     """1F1(a; a + b; -s). Its decay is not used, so a sum needs another factor that decays."""
 
     def __init__(self, a: Constant, b: Constant, deadline: Deadline) -> None:
-        self.a, self.total, self.deadline = ball(a), ball(a + b), deadline
+        self.a, self.total, self.deadline = wide_ball(a), wide_ball(a + b), deadline
 
     def value(self, s: acb, bits: int) -> acb:
         return kummer(self.a, self.total, -s, bits, self.deadline)
@@ -195,7 +163,7 @@ class PoissonTransform(Transform):
     """exp(rate (exp(-s) - 1))"""
 
     def __init__(self, rate: Constant) -> None:
-        self.rate = ball(rate)
+        self.rate = wide_ball(rate)
 
     def value(self, s: acb, bits: int) -> acb:
         return (self.rate * (-s).expm1()).exp()
@@ -205,7 +173,7 @@ class AtomsTransform(Transform):
     """Σ p exp(-sv) over finitely many values v"""
 
     def __init__(self, values: Sequence[Constant], probabilities: Sequence[Constant]) -> None:
-        self.atoms = [(ball(v), ball(p)) for v, p in zip(values, probabilities, strict=True) if p != 0]
+        self.atoms = [(wide_ball(v), wide_ball(p)) for v, p in zip(values, probabilities, strict=True) if p != 0]
 
     def value(self, s: acb, bits: int) -> acb:
         return sum(p * (-s * v).exp() for v, p in self.atoms)

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from flint import acb, arb
 
 from precisionlab.certifiers.contour.integrand import Contour, Integrand
-from precisionlab.certifiers.contour.survey import least_count
-from precisionlab.certifiers.contour.transform import INFINITY, geometric_tail
+from precisionlab.problems.balls import INFINITY
+from precisionlab.problems.transforms.survey import least_count
+from precisionlab.problems.transforms.transform import geometric_tail
 
 _MOST_PANELS = 400
 _LEAST_LEAN = 1 / 16

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from flint import acb, arb, ctx
 
-from precisionlab.certifiers.base import Deadline
-from precisionlab.certifiers.contour.survey import MOST_BITS, whole
-from precisionlab.certifiers.contour.transform import INFINITY, Transform
+from precisionlab.deadline import Deadline
+from precisionlab.problems.balls import INFINITY
+from precisionlab.problems.transforms.survey import MOST_BITS, whole
+from precisionlab.problems.transforms.transform import Transform
 
 MOST_POINTS = 200_000
 _LEAST_BITS = 16

@@ -8,10 +8,10 @@ from flint import acb, arb
 from precisionlab.certifiers.contour.hyperbola import Hyperbola
 from precisionlab.certifiers.contour.integrand import MOST_POINTS, Contour, Integrand
 from precisionlab.certifiers.contour.line import Line
-from precisionlab.certifiers.contour.survey import MOST_BITS, Valley, place_line, whole
-from precisionlab.certifiers.contour.transform import Scaled
 from precisionlab.errors import UnableError
 from precisionlab.problems.constants import ONE
+from precisionlab.problems.transforms.survey import MOST_BITS, Valley, place_line, whole
+from precisionlab.problems.transforms.transform import Scaled
 
 _LEANS = (1.2, 0.7, 0.35, 0.15, 0.06, 0.02, 0.005)
 _LEAST_NATS = 12.0

@@ -2,10 +2,11 @@
 
 from flint import acb, arb
 
-from precisionlab.certifiers.contour.elementary import pole_decay
 from precisionlab.certifiers.contour.integrand import Contour, Integrand
-from precisionlab.certifiers.contour.survey import Placement, least_count
-from precisionlab.certifiers.contour.transform import INFINITY, Decay, geometric_tail
+from precisionlab.problems.balls import INFINITY
+from precisionlab.problems.transforms.special import pole_decay
+from precisionlab.problems.transforms.survey import Placement, least_count
+from precisionlab.problems.transforms.transform import Decay, geometric_tail
 
 _MOST_OCTAVES = 400
 _FAST_POWER = 1.5

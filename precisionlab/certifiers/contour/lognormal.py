@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 from flint import acb, arb, ctx
 
-from precisionlab.certifiers.base import Deadline
-from precisionlab.certifiers.contour.mellin import ACUTE_ANGLE, MOST_TERMS, MellinTransform, widened
-from precisionlab.certifiers.contour.survey import whole
-from precisionlab.certifiers.contour.transform import INFINITY, ball, geometric_tail
+from precisionlab.deadline import Deadline
+from precisionlab.problems.balls import INFINITY
 from precisionlab.problems.constants import Constant
+from precisionlab.problems.transforms.mellin import ACUTE_ANGLE, MOST_TERMS, MellinTransform, widened
+from precisionlab.problems.transforms.survey import whole
+from precisionlab.problems.transforms.transform import geometric_tail, wide_ball
 
 _NARROW_SIGMA = 0.05
 _LEAST_EXPONENT = 1e-15
@@ -23,7 +24,7 @@ class LogNormalTransform(MellinTransform):
 
     def __init__(self, sigma: Constant, deadline: Deadline) -> None:
         super().__init__(deadline)
-        self.sigma, self.variance = ball(sigma), ball(sigma * sigma)
+        self.sigma, self.variance = wide_ball(sigma), wide_ball(sigma * sigma)
 
     def moment(self, m: acb) -> acb:
         return (self.variance * m * m / 2).exp()

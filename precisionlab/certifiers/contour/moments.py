@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 from flint import acb, arb, ctx
 
-from precisionlab.certifiers.base import Deadline
-from precisionlab.certifiers.contour.elementary import kummer, refuse_large_shape
-from precisionlab.certifiers.contour.mellin import MellinTransform
-from precisionlab.certifiers.contour.transform import INFINITY, ball
+from precisionlab.deadline import Deadline
+from precisionlab.problems.balls import INFINITY
 from precisionlab.problems.constants import Constant
+from precisionlab.problems.transforms.mellin import MellinTransform
+from precisionlab.problems.transforms.special import kummer, refuse_large_shape
+from precisionlab.problems.transforms.transform import wide_ball
 
 _INSIDE = 1 - 1e-6
 _MOMENT_GUARD_BITS = 24
@@ -20,7 +21,7 @@ class RootOfGammaTransform(MellinTransform):
 
     def __init__(self, shape: Constant, p: Constant, rate: Constant, deadline: Deadline) -> None:
         super().__init__(deadline)
-        self.shape, self.p, self.rate = ball(shape), ball(p), ball(rate)
+        self.shape, self.p, self.rate = wide_ball(shape), wide_ball(p), wide_ball(rate)
         self.first_pole = self.shape * self.p
         self.order, self.widest_turn = float(self.first_pole), _INSIDE * float(arb.pi() / 2 / self.p)
 
@@ -53,7 +54,7 @@ class LomaxTransform(MellinTransform):
 
     def __init__(self, shape: Constant, deadline: Deadline) -> None:
         super().__init__(deadline)
-        self.shape = ball(shape)
+        self.shape = wide_ball(shape)
 
     def moment(self, m: acb) -> acb:
         return (1 - m).gamma() * (self.shape + m).gamma() * self.shape.rgamma()

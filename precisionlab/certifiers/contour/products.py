@@ -4,10 +4,12 @@ from flint import arb
 
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.contour.certifier import CONTOUR
-from precisionlab.certifiers.standard_form import ball, exactly, known_variable, operands
+from precisionlab.certifiers.standard_form import exactly, known_variable, operands
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import families
-from precisionlab.problems.quantities import Cdf, Pdf, Problem, Sf
+from precisionlab.problems.balls import ball
+from precisionlab.problems.problem import Problem
+from precisionlab.problems.quantities import Cdf, Pdf, Sf
 from precisionlab.problems.variables import Abs, Affine, Log, Power, Product, Variable
 
 _SYMMETRIC_FAMILIES = (families.Normal, families.Cauchy, families.Laplace, families.StudentT, families.Uniform)

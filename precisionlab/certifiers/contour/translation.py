@@ -4,15 +4,16 @@ from collections.abc import Callable
 from operator import add
 from typing import Any, NamedTuple
 
-from precisionlab.certifiers.base import Deadline
 from precisionlab.certifiers.contour import elementary as closed
 from precisionlab.certifiers.contour.lognormal import LogNormalTransform
 from precisionlab.certifiers.contour.moments import LomaxTransform, RootOfGammaTransform
-from precisionlab.certifiers.contour.transform import Convolved, Mixed, Repeated, Scaled, Transform
 from precisionlab.certifiers.standard_form import is_known, operands, standard_form
+from precisionlab.deadline import Deadline
+from precisionlab.numerics.combining import in_pairs
 from precisionlab.problems import families
-from precisionlab.problems.constants import ONE, ZERO, Constant, in_pairs
+from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.exact import simplify
+from precisionlab.problems.transforms.transform import Convolved, Mixed, Repeated, Scaled, Transform
 from precisionlab.problems.variables import (
     Abs,
     Affine,

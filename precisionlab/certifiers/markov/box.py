@@ -6,10 +6,10 @@ from itertools import groupby
 
 from flint import arb, ctx
 
-from precisionlab.certifiers.base import Deadline
 from precisionlab.certifiers.markov import bounds
 from precisionlab.certifiers.markov.mesh import Mesh, make_mesh
 from precisionlab.certifiers.markov.transition import Rule, Transition, first_masses
+from precisionlab.deadline import Deadline
 from precisionlab.errors import UnableError
 from precisionlab.problems import Constant
 from precisionlab.problems.constants import ZERO

@@ -4,9 +4,10 @@ import math
 
 from flint import arb, ctx
 
-from precisionlab.certifiers.base import Deadline, Request
+from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.markov import bounds
 from precisionlab.certifiers.markov.box import Box
+from precisionlab.deadline import Deadline
 from precisionlab.errors import OutOfTimeError, UnableError
 from precisionlab.problems import Problem
 from precisionlab.problems.orthant import Orthant

@@ -16,9 +16,9 @@ from operator import add, mul
 import numpy as np
 from flint import arb, arb_mat
 
-from precisionlab.certifiers.base import Deadline
 from precisionlab.certifiers.markov import bounds
 from precisionlab.certifiers.markov.mesh import Doubles, Mesh
+from precisionlab.deadline import Deadline
 
 Masses = list[list[arb]]
 """For each panel, weight × ψ at each of its nodes."""

@@ -5,8 +5,7 @@ from itertools import product
 
 from flint import arb, ctx
 
-from precisionlab.certifiers.base import Ball, Certifier, Request
-from precisionlab.certifiers.quadrature.adaptive import Integrand, TooCoarseError, integrate
+from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.quadrature.integrands import (
     DensityIntegrand,
     Level,
@@ -19,11 +18,13 @@ from precisionlab.certifiers.quadrature.integrands import (
     runs,
 )
 from precisionlab.certifiers.quadrature.laws import has_law, law, magnitudes, paired_factors
-from precisionlab.certifiers.quadrature.piece import INFINITY, Piece
-from precisionlab.certifiers.standard_form import ball, exactly, known_variable, standard_form
+from precisionlab.certifiers.standard_form import exactly, known_variable, standard_form
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import Constant, Problem, Variable, families
+from precisionlab.problems.balls import INFINITY, Ball, ball
 from precisionlab.problems.constants import ONE, ZERO
+from precisionlab.problems.pieces.adaptive import Integrand, TooCoarseError, integrate
+from precisionlab.problems.pieces.piece import Piece
 from precisionlab.problems.quantities import AtPoint, Cdf, Moment, Pdf, Sf
 from precisionlab.problems.variables import Affine, CorrelatedProduct, Product, Sum
 

@@ -6,12 +6,11 @@ from math import inf
 
 from flint import acb, arb
 
-from precisionlab.certifiers.base import Ball
-from precisionlab.certifiers.quadrature.adaptive import well_apart
-from precisionlab.certifiers.quadrature.piece import INFINITY, Exponent, Piece, Point, least
-from precisionlab.certifiers.standard_form import ball
 from precisionlab.errors import UnableError
+from precisionlab.problems.balls import INFINITY, Ball, ball, least
 from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.pieces.adaptive import well_apart
+from precisionlab.problems.pieces.piece import Exponent, Piece, Point
 from precisionlab.problems.support import End
 
 _CLOSEST_WITHOUT_A_BOUND = 2.0**-1000

@@ -5,13 +5,14 @@ from operator import mul
 
 from flint import arb
 
-from precisionlab.certifiers.base import Deadline
-from precisionlab.certifiers.quadrature.images import AffineImage, ExpImage, Half, LogImage, PowerImage
-from precisionlab.certifiers.quadrature.piece import Piece
 from precisionlab.certifiers.quadrature.standard_pieces import STANDARD_PIECES, BesselPiece
-from precisionlab.certifiers.standard_form import ball, operands, standard_form
+from precisionlab.certifiers.standard_form import operands, standard_form
+from precisionlab.deadline import Deadline
 from precisionlab.problems import families
+from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ONE
+from precisionlab.problems.pieces.images import AffineImage, ExpImage, Half, LogImage, PowerImage
+from precisionlab.problems.pieces.piece import Piece
 from precisionlab.problems.variables import Abs, Affine, Exp, Log, Mixture, Power, Product, Variable, factors
 
 Law = list[tuple[arb, Piece]]

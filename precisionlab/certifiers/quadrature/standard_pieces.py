@@ -1,59 +1,27 @@
 """The densities of the standard families, continued off the real line."""
 
-from abc import abstractmethod
 from typing import Any
 
 from flint import acb, arb, ctx
 
 from precisionlab.backends import BallBackend
-from precisionlab.certifiers.base import Deadline, Request
-from precisionlab.certifiers.quadrature.masses import integrated_mass
-from precisionlab.certifiers.quadrature.piece import INFINITY, Envelope, Exponent, Piece, Point, decaying
-from precisionlab.certifiers.standard_form import ball
 from precisionlab.errors import UnableError
 from precisionlab.problems import families
+from precisionlab.problems.balls import INFINITY, ball
 from precisionlab.problems.constants import ONE, ZERO
-
-BY_SERIES, INTEGRATED = 4, 9
-"""The costs of a mass that is a long series, and of one that is found by integrating the density."""
+from precisionlab.problems.pieces.piece import Envelope, Exponent, decaying
+from precisionlab.problems.pieces.standard import (
+    BY_SERIES,
+    INTEGRATED,
+    LARGEST_SHAPE,
+    LEAST_PEAKED_SHAPE,
+    Standard,
+    nearest_to_mode,
+    off_axis_growth,
+)
 
 _MOST_BITS_OF_K0 = 1500
 """Beyond this, one value of K0 can take longer than the time allowed."""
-_LARGEST_SHAPE = 500
-_LEAST_PEAKED_SHAPE = 4
-
-
-def off_axis_growth(exponent: arb, z: acb) -> arb:
-    """A bound on |z|^exponent / (Re z)^exponent, for a positive exponent and real part."""
-    slope = z.imag.abs_upper() / z.real.abs_lower()
-    return (exponent / 2 * (slope * slope).log1p()).exp()
-
-
-def _nearest(mode: arb, x: arb) -> arb:
-    """The point of x at which a density with that one mode is greatest."""
-    return mode.max(x.lower()).min(x.upper())
-
-
-class Standard(Piece):
-    """A whole law. `centre` is a point that leaves neither tail negligible."""
-
-    centre = arb(0)
-    deadline = Deadline()
-    """For a mass that is integrated."""
-
-    @abstractmethod
-    def _tail(self, side: int, x: arb) -> arb: ...
-
-    def mass(self, a: Point, b: Point) -> arb:
-        if a is None and b is None:
-            return arb(1)
-        if self.cost == INTEGRATED:
-            return integrated_mass(self, a, b, Request(ctx.prec - 32, self.deadline))
-        if a is None:
-            return self._tail(-1, b)
-        if b is None:
-            return self._tail(1, a)
-        return self._tail(1, a) - self._tail(1, b) if a > self.centre else self._tail(-1, b) - self._tail(-1, a)
 
 
 class NormalPiece(Standard):
@@ -80,15 +48,15 @@ class GammaPiece(Standard):
     def __init__(self, family: Any) -> None:
         self.centre = self.shape = ball(family.shape)
         self.power, self.factor = Exponent(family.shape - 1), self.shape.rgamma()
-        self.cost = 0 if family.shape == 1 else 2 if self.shape < _LARGEST_SHAPE else INTEGRATED
+        self.cost = 0 if family.shape == 1 else 2 if self.shape < LARGEST_SHAPE else INTEGRATED
         self.backend = BallBackend(ctx.prec)
 
     def density(self, x: arb) -> arb:
         return self.factor * self.power.of(x) * (-x).exp()
 
     def size(self, z: acb) -> arb:
-        if self.shape > _LEAST_PEAKED_SHAPE and z.real > 0:
-            return self.density(_nearest(self.power.ball, z.real)) * off_axis_growth(self.power.ball, z)
+        if self.shape > LEAST_PEAKED_SHAPE and z.real > 0:
+            return self.density(nearest_to_mode(self.power.ball, z.real)) * off_axis_growth(self.power.ball, z)
         return self.factor * self.power.size(z) * (-z.real.lower()).exp()
 
     def _tail(self, side: int, x: arb) -> arb:
@@ -109,15 +77,15 @@ class BetaPiece(Standard):
         self.a, self.b = a, b = ball(family.a), ball(family.b)
         self.left, self.right = Exponent(family.a - 1), Exponent(family.b - 1)
         self.factor, self.centre = (a + b).gamma() * a.rgamma() * b.rgamma(), a / (a + b)
-        self.cost = 0 if family.a == 1 and family.b == 1 else 3 if a + b < _LARGEST_SHAPE else INTEGRATED
+        self.cost = 0 if family.a == 1 and family.b == 1 else 3 if a + b < LARGEST_SHAPE else INTEGRATED
         self.backend = BallBackend(ctx.prec)
 
     def density(self, x: arb) -> arb:
         return self.factor * self.left.of(x) * self.right.of(1 - x)
 
     def size(self, z: acb) -> arb:
-        if self.a > _LEAST_PEAKED_SHAPE and self.b > _LEAST_PEAKED_SHAPE and 0 < z.real < 1:
-            peak = self.density(_nearest((self.a - 1) / (self.a + self.b - 2), z.real))
+        if self.a > LEAST_PEAKED_SHAPE and self.b > LEAST_PEAKED_SHAPE and 0 < z.real < 1:
+            peak = self.density(nearest_to_mode((self.a - 1) / (self.a + self.b - 2), z.real))
             return peak * off_axis_growth(self.left.ball, z) * off_axis_growth(self.right.ball, 1 - z)
         return self.factor * self.left.size(z) * self.right.size(1 - z)
 
@@ -135,7 +103,7 @@ class StudentPiece(Standard):
         self.df = df = ball(family.df)
         self.power = Exponent(-(family.df + 1) / 2)
         self.factor = ((df + 1) / 2).gamma() * (df / 2).rgamma() * (df * arb.pi()).rsqrt()
-        self.cost = 0 if family.df == 1 else 3 if df < _LARGEST_SHAPE else INTEGRATED
+        self.cost = 0 if family.df == 1 else 3 if df < LARGEST_SHAPE else INTEGRATED
         self.backend = BallBackend(ctx.prec)
 
     def density(self, x: arb) -> arb:
@@ -170,7 +138,7 @@ class NoncentralPiece(Standard):
         self.family, self.order, self.ncp = family, ball(family.df / 2), ball(family.ncp)
         self.power, self.centre = Exponent(family.df / 2 - 1), 2 * self.order + self.ncp
         self.factor = (-self.ncp / 2).exp() / 2**self.order
-        self.cost = BY_SERIES if self.centre < _LARGEST_SHAPE else INTEGRATED
+        self.cost = BY_SERIES if self.centre < LARGEST_SHAPE else INTEGRATED
         self.backend = BallBackend(ctx.prec)
 
     def _series(self, x: arb) -> arb:

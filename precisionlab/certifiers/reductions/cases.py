@@ -8,10 +8,11 @@ from typing import Any
 
 from flint import arb, ctx
 
-from precisionlab.certifiers.base import Deadline
-from precisionlab.certifiers.standard_form import DISCRETE, ball, operands
+from precisionlab.certifiers.standard_form import DISCRETE, operands
+from precisionlab.deadline import Deadline
 from precisionlab.errors import UnableError
 from precisionlab.problems import Constant, Variable, arithmetic, constant, families
+from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ZERO
 from precisionlab.problems.support import Support
 from precisionlab.problems.variables import Abs, Affine, Exp, Log, Mixture, Power, Product, Sum, Transformed

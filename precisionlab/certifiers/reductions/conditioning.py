@@ -7,13 +7,13 @@ from flint import arb, ctx
 
 from precisionlab.backends import BallBackend
 from precisionlab.certifiers.base import Certifier, Request
-from precisionlab.certifiers.quadrature.piece import INFINITY, least
 from precisionlab.certifiers.reductions.cases import Cases, Outcome, cases, combined, has_cases, join
 from precisionlab.certifiers.reductions.events import PROBABILITIES, Interval, one_of_many
 from precisionlab.certifiers.reductions.jumps import Share, added, density_share
-from precisionlab.certifiers.standard_form import DISCRETE, ball, exactly, known_variable, operands
+from precisionlab.certifiers.standard_form import DISCRETE, exactly, known_variable, operands
 from precisionlab.errors import UnableError
 from precisionlab.problems import Constant, Problem, Variable, families
+from precisionlab.problems.balls import INFINITY, ball, least
 from precisionlab.problems.families.gamma_like import GammaLike
 from precisionlab.problems.quantities import Pdf
 from precisionlab.problems.variables import Abs, Affine, Mixture, Product, Sum

@@ -10,11 +10,11 @@ from typing import NamedTuple
 from flint import arb
 
 from precisionlab.certifiers.base import Request
-from precisionlab.certifiers.quadrature.piece import INFINITY
 from precisionlab.certifiers.reductions.branches import preimages
 from precisionlab.certifiers.reductions.cases import Outcome, cases, has_cases
 from precisionlab.errors import UnableError
 from precisionlab.problems import Constant, Variable
+from precisionlab.problems.balls import INFINITY
 from precisionlab.problems.families.density import leaves
 from precisionlab.problems.quantities import Pdf
 from precisionlab.problems.support import WHOLE_LINE

@@ -6,9 +6,10 @@ from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.reductions.branches import branches, preimages
 from precisionlab.certifiers.reductions.events import PROBABILITIES, Interval, chance, one_of_many
 from precisionlab.certifiers.reductions.jumps import Share, added, density_share
-from precisionlab.certifiers.standard_form import ball, exactly, known_variable
+from precisionlab.certifiers.standard_form import exactly, known_variable
 from precisionlab.errors import UnableError
 from precisionlab.problems import Constant, Problem, Variable
+from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ZERO
 from precisionlab.problems.quantities import Pdf, Quantity
 from precisionlab.problems.variables import Abs, Exp, Mixture, Power, Transformed

@@ -7,10 +7,11 @@ from flint import arb
 
 from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.quadrature.laws import has_law
-from precisionlab.certifiers.standard_form import DISCRETE, ball, operands, standard_form
+from precisionlab.certifiers.standard_form import DISCRETE, operands, standard_form
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.arithmetic import affine, power
+from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ONE
 from precisionlab.problems.quantities import LaplaceTransform, Moment
 from precisionlab.problems.variables import Abs, Affine, CorrelatedProduct, Exp, Log, Mixture, Power, Product, Sum

@@ -9,10 +9,11 @@ from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.reductions.cases import cases, has_cases
 from precisionlab.certifiers.reductions.events import without_the_bracket
 from precisionlab.certifiers.reductions.moment_bounds import moment_ceiling, unlikely_part
-from precisionlab.certifiers.standard_form import ball, exactly, known_variable, operands, standard_form
+from precisionlab.certifiers.standard_form import exactly, known_variable, operands, standard_form
 from precisionlab.errors import UnableError
 from precisionlab.problems import Constant, Problem, Variable, constant, families
 from precisionlab.problems.arithmetic import power
+from precisionlab.problems.balls import ball
 from precisionlab.problems.families.density import leaves
 from precisionlab.problems.quantities import LaplaceTransform, Moment
 from precisionlab.problems.variables import Abs, Affine, CorrelatedProduct, Exp, Mixture, Power, Product, Sum

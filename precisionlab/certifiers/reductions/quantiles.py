@@ -9,9 +9,10 @@ from flint import arb, fmpq
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.reductions.events import Interval, one_of_many
 from precisionlab.certifiers.reductions.spacing import may_be_atom
-from precisionlab.certifiers.standard_form import ball, exactly, known_variable, operands
+from precisionlab.certifiers.standard_form import exactly, known_variable, operands
 from precisionlab.errors import UnableError
 from precisionlab.problems import Constant, Problem, Variable, constant, families
+from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ONE, ZERO
 from precisionlab.problems.quantities import Quantile
 from precisionlab.problems.variables import Affine, Exp, Log, Power, Product, Sum

@@ -7,7 +7,7 @@ from fractions import Fraction
 from precisionlab.certifiers.standard_form import operands
 from precisionlab.problems import Constant, Variable, families
 from precisionlab.problems.atoms import has_atom_at
-from precisionlab.problems.families.steps import floor_of
+from precisionlab.problems.laws.steps import floor_of
 from precisionlab.problems.variables import Abs, Affine, Mixture, Power, Product, Sum
 
 _HIGHEST_POWER = 64

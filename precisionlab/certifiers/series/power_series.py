@@ -8,7 +8,7 @@ from operator import truediv
 
 from flint import arb, arb_poly, ctx
 
-from precisionlab.certifiers.base import Deadline, Request
+from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.series.summands import (
     Summand,
     gamma_ratios,
@@ -16,6 +16,7 @@ from precisionlab.certifiers.series.summands import (
     read_summands,
     truncated_product,
 )
+from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import Constant, Problem, constant
 from precisionlab.problems.quantities import Cdf, Pdf, Sf

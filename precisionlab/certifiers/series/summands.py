@@ -11,7 +11,7 @@ from operator import mul
 
 from flint import arb, arb_poly, ctx
 
-from precisionlab.certifiers.base import Deadline
+from precisionlab.deadline import Deadline
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.families import GammaLike
 from precisionlab.problems.variables import Affine, Sum

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnableError
 from precisionlab.problems.constants import ONE, ZERO, Constant
-from precisionlab.problems.exact.images import AffineImage
 from precisionlab.problems.families.counts import CountFamily
-from precisionlab.problems.families.finite import FiniteLaw
-from precisionlab.problems.families.law import Law
+from precisionlab.problems.laws.finite import FiniteLaw
+from precisionlab.problems.laws.images import AffineImage
+from precisionlab.problems.laws.law import Law
 from precisionlab.problems.quantities import AtPoint, Pdf, Prob
 
 _MOST_ATOMS = 4_000

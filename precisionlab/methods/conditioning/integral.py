@@ -17,7 +17,7 @@ from precisionlab.errors import UnableError
 from precisionlab.numerics.guard_bits import signed_sum
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.exact.laws import affine_law
-from precisionlab.problems.families.law import Law
+from precisionlab.problems.laws.law import Law
 
 _LEVELS_FROM_FIRST = 7
 _NOISE_BITS = 10

@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable
 
 from precisionlab.backends import get_backend
 from precisionlab.problems.constants import ZERO, Constant, constant
-from precisionlab.problems.exact.alternating import ExponentialSum, UniformSum
-from precisionlab.problems.exact.images import (
+from precisionlab.problems.exact.products import GammaQuotient, NormalProduct
+from precisionlab.problems.families import ContinuousFamily, Uniform
+from precisionlab.problems.laws.alternating import ExponentialSum, UniformSum
+from precisionlab.problems.laws.images import (
     AbsImage,
     AffineImage,
     ExpImage,
@@ -14,10 +16,8 @@ from precisionlab.problems.exact.images import (
     OddPowerImage,
     PowerImage,
 )
-from precisionlab.problems.exact.mixtures import MixtureLaw
-from precisionlab.problems.exact.products import GammaQuotient, NormalProduct
-from precisionlab.problems.families import ContinuousFamily, Uniform
-from precisionlab.problems.families.law import HALF, Law
+from precisionlab.problems.laws.law import HALF, Law
+from precisionlab.problems.laws.mixtures import MixtureLaw
 
 
 def landmarks(law: Law) -> set[Constant] | None:

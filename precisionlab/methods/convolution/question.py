@@ -13,7 +13,7 @@ from precisionlab.problems import Problem
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.exact import simplify
 from precisionlab.problems.families import ContinuousFamily, DiscreteFamily, Family, Poisson
-from precisionlab.problems.families.steps import floor_of
+from precisionlab.problems.laws.steps import floor_of
 from precisionlab.problems.node import brief
 from precisionlab.problems.quantities import Cdf, LogCdf, LogSf, Pdf, Pmf, Prob, Sf
 from precisionlab.problems.variables import Affine, Sum, Variable

@@ -20,7 +20,7 @@ from precisionlab.methods.lattice.measures import Measure, Superposition
 from precisionlab.methods.lattice.mesh import Mesh, binary_exponent
 from precisionlab.methods.lattice.table import Table
 from precisionlab.methods.lattice.windows import Window, find_window
-from precisionlab.problems.enumeration import repeated
+from precisionlab.numerics.combining import repeated
 
 LARGEST_POWER = 64
 """One transform takes this many copies. With more, the paper's rule would leave each too few cells."""

@@ -16,8 +16,8 @@ from precisionlab.methods.lattice.algorithm import cyclic_sum
 from precisionlab.methods.lattice.maps import Map
 from precisionlab.methods.lattice.measures import Measure
 from precisionlab.methods.lattice.mesh import GUARD_BITS, Mesh, as_fraction, binary_exponent
+from precisionlab.numerics.combining import repeated
 from precisionlab.problems import Constant
-from precisionlab.problems.enumeration import repeated
 
 MOST_ATOMS = 2**20
 _MOST_DIRECT_PRODUCTS = 2**24

@@ -20,8 +20,8 @@ from precisionlab.methods.lattice.measures import (
     superposed,
 )
 from precisionlab.methods.lattice.mesh import Mesh
+from precisionlab.numerics.combining import repeated
 from precisionlab.problems.constants import ZERO
-from precisionlab.problems.enumeration import repeated
 
 _MOST_DIRECT_ATOMS = 512
 _MOST_COST = 1024

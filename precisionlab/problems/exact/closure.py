@@ -20,7 +20,7 @@ from precisionlab.problems.families import (
     Pareto,
     Uniform,
 )
-from precisionlab.problems.families.law import HALF
+from precisionlab.problems.laws.law import HALF
 from precisionlab.problems.variables import Abs, Affine, Exp, Power, Variable
 
 

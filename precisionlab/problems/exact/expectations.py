@@ -8,11 +8,12 @@ from typing import Any
 
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import InputError
+from precisionlab.numerics.combining import repeated
 from precisionlab.numerics.guard_bits import rounded_once
 from precisionlab.problems.constants import ONE, ZERO, Constant
-from precisionlab.problems.enumeration import finite_law, repeated
+from precisionlab.problems.enumeration import finite_law
 from precisionlab.problems.families import Family, GammaLike, Normal
-from precisionlab.problems.families.raw_moments import in_one_kind, moment_of_sum
+from precisionlab.problems.laws.raw_moments import in_one_kind, moment_of_sum
 from precisionlab.problems.node import brief
 from precisionlab.problems.variables import Abs, Affine, CorrelatedProduct, Exp, Mixture, Power, Product, Sum, Variable
 

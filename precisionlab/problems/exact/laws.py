@@ -8,15 +8,15 @@ from precisionlab.errors import InputError
 from precisionlab.problems import arithmetic
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.enumeration import finite_law
-from precisionlab.problems.exact.alternating import ExponentialSum, UniformSum
 from precisionlab.problems.exact.closure import moved
-from precisionlab.problems.exact.images import AbsImage, AffineImage, ExpImage, LogImage, OddPowerImage, PowerImage
-from precisionlab.problems.exact.mixtures import MixtureLaw
 from precisionlab.problems.exact.products import GammaProduct, GammaQuotient, NormalProduct, NormalQuotient
 from precisionlab.problems.exact.rewriting import simplify
 from precisionlab.problems.families import Beta, Exponential, Family, Laplace, Normal, Pareto, Uniform
-from precisionlab.problems.families.finite import FiniteLaw
-from precisionlab.problems.families.law import HALF, Law
+from precisionlab.problems.laws.alternating import ExponentialSum, UniformSum
+from precisionlab.problems.laws.finite import FiniteLaw
+from precisionlab.problems.laws.images import AbsImage, AffineImage, ExpImage, LogImage, OddPowerImage, PowerImage
+from precisionlab.problems.laws.law import HALF, Law
+from precisionlab.problems.laws.mixtures import MixtureLaw
 from precisionlab.problems.variables import (
     Abs,
     Affine,

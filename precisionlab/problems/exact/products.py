@@ -8,8 +8,8 @@ from precisionlab.numerics.incomplete import beta_tail
 from precisionlab.numerics.log_densities import log_binomial_term
 from precisionlab.problems.constants import PI, ZERO, Constant
 from precisionlab.problems.families import Normal
-from precisionlab.problems.families.law import ContinuousLaw
-from precisionlab.problems.families.points import Point, like, logarithm, rounded
+from precisionlab.problems.laws.law import ContinuousLaw
+from precisionlab.problems.laws.points import Point, like, logarithm, rounded
 from precisionlab.problems.support import NON_NEGATIVE, WHOLE_LINE
 
 

@@ -6,8 +6,9 @@ from functools import lru_cache, reduce
 from typing import Any
 
 from precisionlab.errors import InputError
+from precisionlab.numerics.combining import in_pairs
 from precisionlab.problems import arithmetic
-from precisionlab.problems.constants import ONE, ZERO, Constant, in_pairs
+from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.exact.closure import absolute, exponential, logarithm, moved, raised, scaled_gamma
 from precisionlab.problems.families import Binomial, Cauchy, GammaLike, Levy, LogNormal, Normal, Poisson
 from precisionlab.problems.variables import (

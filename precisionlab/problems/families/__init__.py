@@ -4,7 +4,7 @@ from precisionlab.problems.families.base import ContinuousFamily, DiscreteFamily
 from precisionlab.problems.families.bounded import Beta, Uniform
 from precisionlab.problems.families.counts import Bernoulli, Binomial, Poisson
 from precisionlab.problems.families.density import Density
-from precisionlab.problems.families.finite import Discrete
+from precisionlab.problems.families.discrete import Discrete
 from precisionlab.problems.families.gamma_like import GammaLike, PowerOfGamma
 from precisionlab.problems.families.gammas import (
     ChiSquared,

@@ -6,8 +6,8 @@ from math import inf
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real
-from precisionlab.problems.families.law import ContinuousLaw, Law
-from precisionlab.problems.families.points import Point, rounded
+from precisionlab.problems.laws.law import ContinuousLaw, Law
+from precisionlab.problems.laws.points import Point, rounded
 from precisionlab.problems.support import NON_NEGATIVE, WHOLE_LINE, Support
 from precisionlab.problems.variables import Variable
 

@@ -9,8 +9,8 @@ from precisionlab.numerics.incomplete import beta_tail
 from precisionlab.numerics.log_densities import log_binomial_term
 from precisionlab.problems.constants import ONE, ZERO, Real
 from precisionlab.problems.families.base import ContinuousFamily, HalfLineFamily
-from precisionlab.problems.families.points import Point, like, logarithm, rounded, standardised
-from precisionlab.problems.families.raw_moments import affine_moment
+from precisionlab.problems.laws.points import Point, like, logarithm, rounded, standardised
+from precisionlab.problems.laws.raw_moments import affine_moment
 from precisionlab.problems.node import brief
 from precisionlab.problems.parameters import positive, real
 from precisionlab.problems.support import WHOLE_LINE, Support

@@ -15,8 +15,8 @@ from precisionlab.numerics.log_densities import log_binomial_term, log_poisson_t
 from precisionlab.problems import parameters
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real, constant
 from precisionlab.problems.families.base import DiscreteFamily
-from precisionlab.problems.families.points import Point, above, below, rounded, standardised
-from precisionlab.problems.families.steps import floor_of, least_index, on_whole_numbers
+from precisionlab.problems.laws.points import Point, above, below, rounded, standardised
+from precisionlab.problems.laws.steps import floor_of, least_index, on_whole_numbers
 from precisionlab.problems.literals import digit_count
 from precisionlab.problems.support import NON_NEGATIVE, Support
 

@@ -10,7 +10,7 @@ from precisionlab.errors import InputError
 from precisionlab.problems import parameters
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real
 from precisionlab.problems.families.base import ContinuousFamily, HalfLineFamily
-from precisionlab.problems.families.points import Point, rounded
+from precisionlab.problems.laws.points import Point, rounded
 from precisionlab.problems.node import brief
 from precisionlab.problems.support import WHOLE_LINE, Support
 from precisionlab.problems.variables import Mixture, Product, Sum, Transformed, Variable

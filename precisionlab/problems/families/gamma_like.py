@@ -13,7 +13,7 @@ from precisionlab.numerics.log_densities import log_poisson_term
 from precisionlab.numerics.poisson_mixture import log_mixture
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.families.base import HalfLineFamily
-from precisionlab.problems.families.points import Point, choose, logarithm, rounded, standardised
+from precisionlab.problems.laws.points import Point, choose, logarithm, rounded, standardised
 from precisionlab.problems.support import WHOLE_LINE, Support
 
 _MOST_EXACT_FACTORS = 200

@@ -3,9 +3,9 @@
 from precisionlab.backends import Backend, Number
 from precisionlab.problems.constants import ONE, PI, Constant, Real
 from precisionlab.problems.families.base import HalfLineFamily
-from precisionlab.problems.families.law import HALF
 from precisionlab.problems.families.normal_tails import log_normal_cdf, normal_quantile
-from precisionlab.problems.families.points import Point, like, logarithm, rounded, standardised
+from precisionlab.problems.laws.law import HALF
+from precisionlab.problems.laws.points import Point, like, logarithm, rounded, standardised
 from precisionlab.problems.parameters import positive, real
 from precisionlab.problems.support import Support
 

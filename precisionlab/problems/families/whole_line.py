@@ -9,8 +9,8 @@ from precisionlab.numerics.log_densities import log_poisson_peak
 from precisionlab.problems.constants import ONE, PI, ZERO, Constant, Real
 from precisionlab.problems.families.base import ContinuousFamily
 from precisionlab.problems.families.normal_tails import log_normal_cdf, normal_quantile
-from precisionlab.problems.families.points import Point, logarithm, rounded, standardised
-from precisionlab.problems.families.raw_moments import affine_moment
+from precisionlab.problems.laws.points import Point, logarithm, rounded, standardised
+from precisionlab.problems.laws.raw_moments import affine_moment
 from precisionlab.problems.parameters import positive, real
 from precisionlab.problems.support import WHOLE_LINE, Support
 

@@ -2,9 +2,9 @@
 
 from flint import arb, ctx
 
-from precisionlab.certifiers.base import Deadline
 from precisionlab.certifiers.markov.bounds import outside_box
 from precisionlab.certifiers.markov.box import Box
+from precisionlab.deadline import Deadline
 from precisionlab.problems.orthant import Orthant
 from precisionlab.reporting.claims import Claim, Verdict
 from precisionlab.reporting.model import Figure, Panel, Section, Series

@@ -1,7 +1,7 @@
 """Distributions on finitely many values."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
@@ -11,13 +11,11 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.numerics.guard_bits import rounded_once
-from precisionlab.problems import parameters
 from precisionlab.problems.constants import Constant, Real, constant
-from precisionlab.problems.families.base import DiscreteFamily
-from precisionlab.problems.families.law import Law
-from precisionlab.problems.families.points import Point
-from precisionlab.problems.families.raw_moments import in_one_kind
-from precisionlab.problems.families.steps import least_index
+from precisionlab.problems.laws.law import Law
+from precisionlab.problems.laws.points import Point
+from precisionlab.problems.laws.raw_moments import in_one_kind
+from precisionlab.problems.laws.steps import least_index
 from precisionlab.problems.support import Support
 
 
@@ -122,27 +120,3 @@ class FiniteLaw(Law):
 
         first, last = self.values[0], self.values[-1]
         return b.branch(b.mid(b.re(t)), lambda t: from_end(t, last), lambda t: from_end(t, first), t)
-
-
-class Discrete(FiniteLaw, DiscreteFamily):
-    """Each of the values with its probability
-
-    `values` is increasing and `probs` positive: equal values are merged, and impossible ones dropped.
-    """
-
-    has_laplace_transform = True
-    probs: tuple[Constant, ...]
-
-    def __init__(self, values: Iterable[Real], probs: Iterable[Real]) -> None:
-        entries = parameters.entries("Discrete's values", values)
-        given = [parameters.real("each of Discrete's values", x) for x in entries]
-        masses: dict[Constant, Constant] = {}
-        for value, mass in zip(given, parameters.weights("Discrete's probs", probs, len(given)), strict=True):
-            if mass > 0:
-                masses[value] = masses[value] + mass if value in masses else mass
-        increasing = sorted(masses)
-        super().__init__(increasing, [masses[value] for value in increasing])
-        self._seal_call(self.values, self.probs)
-
-    def exact_atoms(self) -> dict[Constant, Constant]:
-        return dict(zip(self.values, self.probs, strict=True))

@@ -5,8 +5,8 @@ from typing import Any
 
 from precisionlab.backends import Backend, Number
 from precisionlab.problems.constants import Constant
-from precisionlab.problems.families.law import Law
-from precisionlab.problems.families.points import Point
+from precisionlab.problems.laws.law import Law
+from precisionlab.problems.laws.points import Point
 from precisionlab.problems.support import WHOLE_LINE, Support
 
 

@@ -5,14 +5,11 @@ from typing import NamedTuple, TypeAlias
 
 from flint import acb, arb
 
-from precisionlab.certifiers.base import Ball
-from precisionlab.certifiers.standard_form import ball
+from precisionlab.problems.balls import INFINITY, Ball, ball, least
 from precisionlab.problems.constants import Constant
 
 Point: TypeAlias = arb | None
 """A ball round a point inside a piece. None stands for the piece's own end on that side."""
-
-INFINITY = arb.pos_inf()
 
 
 class Envelope(NamedTuple):
@@ -30,11 +27,6 @@ class Envelope(NamedTuple):
 def decaying(height: arb, rate: arb, side: int, x: arb) -> Envelope | None:
     """Exponential decay implies a power, since |x| - |x0| >= |x0| log|x/x0|."""
     return Envelope(height, -rate * abs(x), rate) if rate > 0 and side * x > 0 else None
-
-
-def least(*bounds: arb) -> arb:
-    """The least of some upper bounds, as an exact number. A NaN bounds nothing."""
-    return min((bound.abs_upper() for bound in bounds if bound.is_finite()), default=INFINITY)
 
 
 class Exponent:

@@ -4,10 +4,9 @@ from abc import abstractmethod
 
 from flint import acb, arb
 
-from precisionlab.certifiers.base import Ball
-from precisionlab.certifiers.quadrature.piece import INFINITY, Envelope, Exponent, Piece, Point, decaying
-from precisionlab.certifiers.standard_form import ball
+from precisionlab.problems.balls import INFINITY, Ball, ball
 from precisionlab.problems.constants import ZERO, Constant
+from precisionlab.problems.pieces.piece import Envelope, Exponent, Piece, Point, decaying
 
 
 class Half(Piece):

@@ -10,7 +10,7 @@ from precisionlab.errors import UnsupportedError
 from precisionlab.numerics.guard_bits import rounded_once, signed_sum
 from precisionlab.numerics.inversion import invert_tail
 from precisionlab.problems.constants import ONE, ZERO, Constant
-from precisionlab.problems.families.points import Point, above, below, choose, rounded
+from precisionlab.problems.laws.points import Point, above, below, choose, rounded
 from precisionlab.problems.support import Support
 
 Formula = Callable[[Backend, Point], Number]

@@ -11,11 +11,12 @@ from collections.abc import Callable
 
 from flint import acb, acb_poly, arb, ctx
 
-from precisionlab.certifiers.base import Deadline
-from precisionlab.certifiers.contour.elementary import gamma_function_bound
-from precisionlab.certifiers.contour.survey import MOST_BITS, Valley, least_count, place_line, whole
-from precisionlab.certifiers.contour.transform import INFINITY, Decay, Transform, geometric_tail, polar_bounds
+from precisionlab.deadline import Deadline
 from precisionlab.errors import UnableError
+from precisionlab.problems.balls import INFINITY
+from precisionlab.problems.transforms.special import gamma_function_bound
+from precisionlab.problems.transforms.survey import MOST_BITS, Valley, least_count, place_line, whole
+from precisionlab.problems.transforms.transform import Decay, Transform, geometric_tail, polar_bounds
 
 ACUTE_ANGLE = math.pi / 2 - 1e-9
 MOST_TERMS = 200_000

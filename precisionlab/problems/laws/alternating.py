@@ -7,8 +7,8 @@ from typing import Any
 from precisionlab.backends import Backend, BallBackend, Number
 from precisionlab.numerics.guard_bits import signed_sum
 from precisionlab.problems.constants import ZERO, Constant
-from precisionlab.problems.families.law import ContinuousLaw
-from precisionlab.problems.families.points import Point, above, choose, like, rounded, standardised
+from precisionlab.problems.laws.law import ContinuousLaw
+from precisionlab.problems.laws.points import Point, above, choose, like, rounded, standardised
 from precisionlab.problems.support import WHOLE_LINE, Support
 
 _MOST_UNIFORMS = 2_000

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from flint import acb, arb
 
-from precisionlab.certifiers.base import Request
-from precisionlab.certifiers.quadrature.adaptive import integrate, well_apart
-from precisionlab.certifiers.quadrature.piece import INFINITY, Piece, Point
-from precisionlab.certifiers.standard_form import ball
+from precisionlab.deadline import Aim
 from precisionlab.errors import UnableError
+from precisionlab.problems.balls import INFINITY, ball
+from precisionlab.problems.pieces.adaptive import integrate, well_apart
+from precisionlab.problems.pieces.piece import Piece, Point
 
 _MOST_PANELS = 1500
 
@@ -41,7 +41,7 @@ class _Density:
         return well_apart(self.origin + self.step * start, self.origin + self.step * stop)
 
 
-def integrated_mass(piece: Piece, a: Point, b: Point, request: Request) -> arb:
+def integrated_mass(piece: Piece, a: Point, b: Point, aim: Aim) -> arb:
     """At most one of a and b is an end. The work is limited, and [0, 1] is the answer if it does not suffice."""
     side, inner, outer = (-1, b, a) if a is None else (1, a, b)
     assert inner is not None
@@ -53,7 +53,7 @@ def integrated_mass(piece: Piece, a: Point, b: Point, request: Request) -> arb:
         density = _Density(piece, ball(end), inner - ball(end), arb(1), arb(0))
     try:
         if density.step * (side if outer is not None or not density.length.is_finite() else -side) > 0:
-            return integrate([density], arb(0), request, _MOST_PANELS)
+            return integrate([density], arb(0), aim, _MOST_PANELS)
     except UnableError:
         pass
     return arb(0).union(1)

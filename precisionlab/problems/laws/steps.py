@@ -7,7 +7,7 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.problems.constants import Constant, constant
-from precisionlab.problems.families.points import Piece, Point, rounded
+from precisionlab.problems.laws.points import Piece, Point, rounded
 
 
 def floor_of(x: Constant) -> Constant:

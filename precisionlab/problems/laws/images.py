@@ -9,18 +9,8 @@ from typing import Any
 from precisionlab.backends import Backend, Number
 from precisionlab.numerics.guard_bits import rounded_once, signed_sum
 from precisionlab.problems.constants import ONE, ZERO, Constant
-from precisionlab.problems.families.law import Formula, Law
-from precisionlab.problems.families.points import (
-    Piece,
-    Point,
-    above,
-    below,
-    choose,
-    like,
-    logarithm,
-    rounded,
-    standardised,
-)
+from precisionlab.problems.laws.law import Formula, Law
+from precisionlab.problems.laws.points import Piece, Point, above, below, choose, like, logarithm, rounded, standardised
 from precisionlab.problems.support import WHOLE_LINE, Support
 
 _FURTHEST_LOGARITHM = 2**20

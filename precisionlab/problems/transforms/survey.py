@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from flint import arb
 
-from precisionlab.certifiers.contour.transform import INFINITY
 from precisionlab.errors import UnableError
+from precisionlab.problems.balls import INFINITY
 
 MOST_BITS = 2**20
 _GOLDEN = (3 - math.sqrt(5)) / 2

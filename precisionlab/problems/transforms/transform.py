@@ -9,16 +9,17 @@ from typing import NamedTuple
 
 from flint import acb, arb, ctx
 
-from precisionlab.problems.constants import Constant, in_pairs
+from precisionlab.numerics.combining import in_pairs
+from precisionlab.problems.balls import INFINITY
+from precisionlab.problems.constants import Constant
 
-INFINITY = arb("inf")
 _MANY_COPIES = 16
 """Above this, the slack in the bound for one copy is too much to raise to the power."""
 _MOST_DOUBLINGS = 200
 _PARAMETER_PRECISION_FACTOR = 4
 
 
-def ball(x: Constant) -> arb:
+def wide_ball(x: Constant) -> arb:
     """A parameter, with bits to spare for any sum that later turns out to cancel."""
     return x.ball(_PARAMETER_PRECISION_FACTOR * ctx.prec)
 
@@ -80,7 +81,7 @@ class Scaled(Transform):
     """The transform of scale × X."""
 
     def __init__(self, base: Transform, scale: Constant) -> None:
-        self.base, self.scale, self.order, self.copies = base, ball(scale), base.order, base.copies
+        self.base, self.scale, self.order, self.copies = base, wide_ball(scale), base.order, base.copies
         sign = scale.sign()
         ends = [end / self.scale if end.is_finite() else sign * end for end in (base.left, base.right)]
         self.left, self.right = ends[::sign]
@@ -140,7 +141,7 @@ class Mixed(_Combination):
 
     def __init__(self, parts: Sequence[Transform], weights: Sequence[Constant]) -> None:
         super().__init__(parts)
-        self.weights, self.order = [ball(weight) for weight in weights], min(part.order for part in parts)
+        self.weights, self.order = [wide_ball(weight) for weight in weights], min(part.order for part in parts)
 
     def _average(self, values: Iterable[arb]) -> arb:
         return sum(weight * value for weight, value in zip(self.weights, values, strict=True))

@@ -9,9 +9,9 @@ from typing import Protocol
 
 from flint import acb, arb, ctx
 
-from precisionlab.certifiers.base import Request
-from precisionlab.certifiers.quadrature.piece import INFINITY
+from precisionlab.deadline import Aim
 from precisionlab.errors import UnableError
+from precisionlab.problems.balls import INFINITY
 
 _BITS_ACROSS_A_PANEL = 16
 _ELLIPSES = (4, 12, 64)
@@ -48,9 +48,9 @@ def gauss_error(size: arb, ellipse: int, nodes: int) -> arb:
     return 64 * size * arb(ellipse) ** (2 - 2 * nodes) / (15 * (ellipse * ellipse - 1))
 
 
-def integrate(integrands: Iterable[Integrand], known: arb, request: Request, most_panels: int = 60_000) -> arb:
+def integrate(integrands: Iterable[Integrand], known: arb, aim: Aim, most_panels: int = 60_000) -> arb:
     """`known` plus the integrals. The panel whose enclosure is widest is integrated or halved, until none matters."""
-    tolerance, order = arb(2) ** -(request.bits + _BITS_FOR_MANY_PANELS), count()
+    tolerance, order = arb(2) ** -(aim.bits + _BITS_FOR_MANY_PANELS), count()
     panels: list[tuple[arb, int, arb, Integrand, arb, arb]] = []
 
     def add(integrand: Integrand, start: arb, stop: arb) -> None:
@@ -61,14 +61,14 @@ def integrate(integrands: Iterable[Integrand], known: arb, request: Request, mos
     for integrand in integrands:
         add(integrand, arb(0), integrand.length)
     for _ in range(most_panels):
-        request.deadline.check()
+        aim.deadline.check()
         allowed = tolerance * known.abs_upper()
         if not panels or -panels[0][0] <= allowed:
             return sum((panel[2] for panel in panels), known)
         *_, integrand, start, stop = heapq.heappop(panels)
         if not stop.is_finite():
             middle = (2 * start).max(1)
-        elif (integral := _gauss(integrand, start, stop, allowed, request)) is not None:
+        elif (integral := _gauss(integrand, start, stop, allowed, aim)) is not None:
             known += integral
             continue
         elif not ((middle := (start + stop) / 2).is_exact() and integrand.resolves(start, stop)):
@@ -78,7 +78,7 @@ def integrate(integrands: Iterable[Integrand], known: arb, request: Request, mos
     raise UnableError(f"the integral does not settle on {most_panels:,} panels; it may be infinite")
 
 
-def _gauss(integrand: Integrand, start: arb, stop: arb, allowed: arb, request: Request) -> arb | None:
+def _gauss(integrand: Integrand, start: arb, stop: arb, allowed: arb, aim: Aim) -> arb | None:
     """The integral over a panel, or None if halving the panel would be quicker."""
     centre, half = (start + stop) / 2, (stop - start) / 2
     best: tuple[int, arb] | None = None
@@ -89,16 +89,16 @@ def _gauss(integrand: Integrand, start: arb, stop: arb, allowed: arb, request: R
             break
         if best is None:
             own = integrand.value(centre).abs_upper() * half
-            allowed = allowed.max(own * arb(2) ** -(request.bits + _BITS_FOR_MANY_PANELS))
+            allowed = allowed.max(own * arb(2) ** -(aim.bits + _BITS_FOR_MANY_PANELS))
         excess = float((size.abs_upper() * half / allowed).max(1).log()) / math.log(ellipse)
-        if not excess < request.bits * 0.8 + 24 or (best and _node_count(excess) >= best[0]):
+        if not excess < aim.bits * 0.8 + 24 or (best and _node_count(excess) >= best[0]):
             break
         best = _node_count(excess), gauss_error(size, ellipse, _node_count(excess))
     if best is None:
         return None
     total = arb(0, best[1].abs_upper())
     for k in range(best[0] // 2):
-        request.deadline.check()
+        aim.deadline.check()
         node, weight = _node(best[0], k, ctx.prec)
         total += weight * (integrand.value(centre - half * node) + integrand.value(centre + half * node))
     return total * half if total.is_finite() else None

@@ -8,7 +8,7 @@ from typing import Any
 from precisionlab.backends import Backend
 from precisionlab.numerics.guard_bits import rounded_once
 from precisionlab.problems.constants import Constant, constant
-from precisionlab.problems.families.points import Point
+from precisionlab.problems.laws.points import Point
 
 
 def in_one_kind(b: Backend, values: Sequence[Point]) -> list[Any]:

@@ -1,0 +1,49 @@
+"""What the piece of a whole family shares with those of the others."""
+
+from abc import abstractmethod
+
+from flint import acb, arb, ctx
+
+from precisionlab.deadline import Aim, Deadline
+from precisionlab.problems.pieces.masses import integrated_mass
+from precisionlab.problems.pieces.piece import Piece, Point
+
+BY_SERIES, INTEGRATED = 4, 9
+"""The costs of a mass that is a long series, and of one that is found by integrating the density."""
+
+LARGEST_SHAPE = 500
+
+LEAST_PEAKED_SHAPE = 4
+
+
+def off_axis_growth(exponent: arb, z: acb) -> arb:
+    """A bound on |z|^exponent / (Re z)^exponent, for a positive exponent and real part."""
+    slope = z.imag.abs_upper() / z.real.abs_lower()
+    return (exponent / 2 * (slope * slope).log1p()).exp()
+
+
+def nearest_to_mode(mode: arb, x: arb) -> arb:
+    """The point of x at which a density with that one mode is greatest."""
+    return mode.max(x.lower()).min(x.upper())
+
+
+class Standard(Piece):
+    """A whole law. `centre` is a point that leaves neither tail negligible."""
+
+    centre = arb(0)
+    deadline = Deadline()
+    """For a mass that is integrated."""
+
+    @abstractmethod
+    def _tail(self, side: int, x: arb) -> arb: ...
+
+    def mass(self, a: Point, b: Point) -> arb:
+        if a is None and b is None:
+            return arb(1)
+        if self.cost == INTEGRATED:
+            return integrated_mass(self, a, b, Aim(ctx.prec - 32, self.deadline))
+        if a is None:
+            return self._tail(-1, b)
+        if b is None:
+            return self._tail(1, a)
+        return self._tail(1, a) - self._tail(1, b) if a > self.centre else self._tail(-1, b) - self._tail(-1, a)
