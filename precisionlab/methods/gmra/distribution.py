@@ -11,8 +11,7 @@ from precisionlab.backends import Array, Number
 from precisionlab.methods.base import Settings
 from precisionlab.methods.distribution import Distribution, UnresolvedWarning
 from precisionlab.methods.gmra.basis import log_size
-from precisionlab.methods.gmra.quantities import Judged, Quantities
-from precisionlab.methods.gmra.resolution import Shortfall
+from precisionlab.methods.gmra.tuning.quantities import Judged, Quantities, explain
 from precisionlab.problems import Variable
 
 
@@ -31,32 +30,6 @@ class Coefficients(NamedTuple):
     scales: Array
     shifts: Array
     weights: Array
-
-
-def _power_of_ten(log: float) -> str:
-    return f"1e{math.ceil(log / math.log(10))}"
-
-
-def explain(quantities: Quantities, shortfall: Shortfall) -> str:
-    """Why a value is not resolved, and what to do."""
-    resolution, origin = quantities.resolution, quantities.origin
-    least = _power_of_ten(min(resolution.least_probability, 0))
-    if Shortfall.MASS in shortfall:
-        missing = float(quantities.b.to_float(1 - resolution.total))
-        return (
-            f"the total probability differs from 1 by {abs(missing):.1e}: the scales miss a part of the variable, or "
-            "a density is not normalised, has a peak too narrow to find, or is too singular away from 0"
-        )
-    if Shortfall.FINE in shortfall:
-        where = f"within {_power_of_ten(resolution.gap)} of {origin}" if math.isfinite(resolution.gap) else "of a term"
-        return f"the scales do not resolve the density {where}, on which this value depends: add finer scales"
-    if Shortfall.COARSE in shortfall:
-        return f"the scales resolve tails only down to a probability of about {least}: add coarser scales"
-    cure = "use a wider backend" if quantities.basis.is_noisy else "lower the setting tail"
-    return (
-        f"tails are resolved only down to a probability of about {least}, and this value depends on what lies beyond: "
-        f"{cure}, unless the value is 0 or a moment that does not exist"
-    )
 
 
 def warned(quantities: Quantities, judged: Judged) -> Number:

@@ -6,14 +6,15 @@ from typing import Any
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.methods.base import Method, Settings
-from precisionlab.methods.gmra import planning
-from precisionlab.methods.gmra.choosing import recipe_for
 from precisionlab.methods.gmra.distribution import GmraDistribution, warned
 from precisionlab.methods.gmra.expansion import most_scale
-from precisionlab.methods.gmra.quantities import SUPPORTED, Quantities
-from precisionlab.methods.gmra.recipes import Recipe
-from precisionlab.methods.gmra.resolution import Resolution, Shortfall
-from precisionlab.methods.gmra.settings import (
+from precisionlab.methods.gmra.planning.choosing import recipe_for
+from precisionlab.methods.gmra.planning.reach import deepened, finest_for, first_scale, reach
+from precisionlab.methods.gmra.planning.recipes import Recipe
+from precisionlab.methods.gmra.planning.work import operations
+from precisionlab.methods.gmra.tuning.quantities import SUPPORTED, Quantities
+from precisionlab.methods.gmra.tuning.resolution import Resolution, Shortfall
+from precisionlab.methods.gmra.tuning.settings import (
     SETTINGS,
     Scales,
     basis_for,
@@ -21,7 +22,6 @@ from precisionlab.methods.gmra.settings import (
     power_of_ten,
     with_accuracy,
 )
-from precisionlab.methods.gmra.work import operations
 from precisionlab.numerics.theta import gmra_epsilon
 from precisionlab.problems import Problem, Variable
 from precisionlab.problems.constants import ONE
@@ -38,7 +38,7 @@ def _plan(problem: Problem, b: Backend, given: Settings) -> Settings:
         raise UnsupportedError(f"gmra computes {names} and gmra_epsilon, not {problem.name}")
     recipe, settings = recipe_for(problem.variable), with_accuracy(b, given)
     if "tail" not in settings or not isinstance(settings.get("scales"), Scales):
-        settings = planning.reach(problem, recipe, b, settings)
+        settings = reach(problem, recipe, b, settings)
     return _in_order(settings)
 
 
@@ -66,17 +66,17 @@ def _approximate(x: Variable, b: Backend, given: Settings) -> GmraDistribution:
     basis = basis_for(b, settings, recipe.interpolates)
     recipe.check_range(basis)
     if isinstance(count := settings.get("scales"), int):
-        coarsest = planning.first_scale(basis, recipe)
+        coarsest = first_scale(basis, recipe)
         settings["scales"] = Scales(coarsest, coarsest + count - 1)
     if "scales" in settings:
         return GmraDistribution(x, _in_order(settings), _build(recipe, b, settings))
     log_gap = recipe.log_spread + min(default_log_tail(b), basis.log_tolerance - math.log(256))
-    finest = min(planning.finest_for(basis, log_gap), most_scale(basis))
+    finest = min(finest_for(basis, log_gap), most_scale(basis))
     while True:
         resolution = Resolution(recipe.expand(basis, finest))
         if Shortfall.FINE not in resolution.of_probability(0, 0, b.full(1, 1)) or finest == most_scale(basis):
             break
-        finest = planning.deepened(basis, recipe, finest)
+        finest = deepened(basis, recipe, finest)
     expansion = resolution.expansion
     if not expansion.is_cut_off and not recipe.has_sum:
         finest = int(expansion.scales[-1]) + 1

@@ -13,8 +13,8 @@ import precisionlab as pl
 from precisionlab.backends import Array, Backend, get_backend
 from precisionlab.methods.gmra.basis import Bank, Basis
 from precisionlab.methods.gmra.expansion import Expansion, Frame, project
-from precisionlab.methods.gmra.settings import with_accuracy
-from precisionlab.methods.gmra.summation import Summation
+from precisionlab.methods.gmra.tuning.settings import with_accuracy
+from precisionlab.methods.gmra.tuning.summation import Summation
 from precisionlab.numerics.theta import gmra_alpha, theta3_excess
 from precisionlab.problems import Problem
 from precisionlab.reporting.claims import Claim

@@ -7,16 +7,16 @@ import numpy as np
 
 import precisionlab as pl
 from precisionlab.backends import Array, Backend, get_backend
+from precisionlab.methods.gmra.algorithm import multiply
 from precisionlab.methods.gmra.basis import Bank, Basis
 from precisionlab.methods.gmra.distribution import GmraDistribution
 from precisionlab.methods.gmra.expansion import Expansion, Frame
-from precisionlab.methods.gmra.factors import Factor
 from precisionlab.methods.gmra.mixtures import ScaleMixture, interpolating_heights
-from precisionlab.methods.gmra.products import multiply
-from precisionlab.methods.gmra.quantities import Quantities
-from precisionlab.methods.gmra.recipes import Gaussian, Multiplied
-from precisionlab.methods.gmra.resolution import Resolution
-from precisionlab.methods.gmra.summation import Summation
+from precisionlab.methods.gmra.planning.recipes import Gaussian, Multiplied
+from precisionlab.methods.gmra.tuning.factors import Factor
+from precisionlab.methods.gmra.tuning.quantities import Quantities
+from precisionlab.methods.gmra.tuning.resolution import Resolution
+from precisionlab.methods.gmra.tuning.summation import Summation
 from precisionlab.problems import Problem, parse
 from precisionlab.problems.constants import ONE, ZERO
 from precisionlab.reporting.claims import Claim

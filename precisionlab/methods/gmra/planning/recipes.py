@@ -5,15 +5,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from precisionlab.methods.gmra import factors
+from precisionlab.methods.gmra.algorithm import multiply
 from precisionlab.methods.gmra.basis import LOG_2, Bank, Basis, log_size
 from precisionlab.methods.gmra.expansion import Block, Expansion, Frame, check_scale, most_scale, project
-from precisionlab.methods.gmra.factors import Factor, factor_of
 from precisionlab.methods.gmra.mixtures import ScaleMixture, interpolate
-from precisionlab.methods.gmra.products import multiply
-from precisionlab.methods.gmra.scanning import log_of, log_typical_size
-from precisionlab.methods.gmra.summation import Summation
 from precisionlab.methods.gmra.sums import add
+from precisionlab.methods.gmra.tuning import factors
+from precisionlab.methods.gmra.tuning.factors import Factor, as_factor, factor_of
+from precisionlab.methods.gmra.tuning.scanning import log_of, log_typical_size
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.constants import ONE, ZERO
 from precisionlab.problems.families.density import leaves
@@ -193,10 +192,6 @@ class Multiplied(Recipe):
             expansions.append(recipe.expand(basis, finest))
             known[variable] = factors.affine(basis.b, as_factor(expansions[-1]), ONE, recipe.origin)
         return factor_of(basis, self.x, known), expansions
-
-
-def as_factor(expansion: Expansion) -> Factor:
-    return Factor(Summation(expansion).pdf, (expansion.ends(),), (expansion.basis.b.real(0),))
 
 
 def _log_reach(basis: Basis, bank: Bank) -> float:

@@ -11,7 +11,9 @@ import numpy as np
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnsupportedError
 from precisionlab.methods.gmra.basis import LOG_2, Bank, Basis, log_size
-from precisionlab.methods.gmra.scanning import Window, family_window
+from precisionlab.methods.gmra.expansion import Expansion
+from precisionlab.methods.gmra.tuning.scanning import Window, family_window
+from precisionlab.methods.gmra.tuning.summation import Summation
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.constants import ONE
 from precisionlab.problems.families import ContinuousFamily, Laplace, Normal
@@ -147,3 +149,7 @@ def _log(basis: Basis, base: Factor) -> Factor:
 
     windows = _mapped(lambda y: np.log(np.maximum(y, nearest)), base.windows)
     return Factor(pdf, windows, tuple(b.log(kink) for kink in base.kinks if b.mid(kink) > 0))
+
+
+def as_factor(expansion: Expansion) -> Factor:
+    return Factor(Summation(expansion).pdf, (expansion.ends(),), (expansion.basis.b.real(0),))

@@ -9,7 +9,7 @@ import numpy as np
 from precisionlab.backends import Array, Number
 from precisionlab.methods.gmra.basis import LOG_2, Basis, log_size
 from precisionlab.methods.gmra.expansion import Expansion
-from precisionlab.methods.gmra.octaves import Octaves
+from precisionlab.methods.gmra.tuning.octaves import Octaves
 
 
 class Shortfall(enum.Flag):

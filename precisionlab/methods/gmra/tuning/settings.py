@@ -10,7 +10,7 @@ from precisionlab.backends import Backend
 from precisionlab.errors import InputError
 from precisionlab.methods.base import Setting, Settings, positive_number, whole_number
 from precisionlab.methods.gmra.basis import LOG_2, Basis, alpha_for
-from precisionlab.methods.gmra.scanning import log_of
+from precisionlab.methods.gmra.tuning.scanning import log_of
 from precisionlab.problems import Constant
 from precisionlab.problems.constants import constant
 

@@ -8,13 +8,12 @@ from precisionlab.backends import Backend, get_backend
 from precisionlab.errors import UnableError, UnsupportedError
 from precisionlab.methods.base import Settings
 from precisionlab.methods.gmra.basis import LOG_2, Basis, alpha_for, log_size
-from precisionlab.methods.gmra.distribution import explain
 from precisionlab.methods.gmra.expansion import Expansion, most_scale
-from precisionlab.methods.gmra.quantities import Quantities
-from precisionlab.methods.gmra.recipes import Interpolated, Recipe
-from precisionlab.methods.gmra.resolution import Resolution, Shortfall
-from precisionlab.methods.gmra.scanning import log_of
-from precisionlab.methods.gmra.settings import LOG_10, Scales, basis_for, power_of_ten
+from precisionlab.methods.gmra.planning.recipes import Interpolated, Recipe
+from precisionlab.methods.gmra.tuning.quantities import Quantities, explain
+from precisionlab.methods.gmra.tuning.resolution import Resolution, Shortfall
+from precisionlab.methods.gmra.tuning.scanning import log_of
+from precisionlab.methods.gmra.tuning.settings import LOG_10, Scales, basis_for, power_of_ten
 from precisionlab.problems import Problem
 from precisionlab.problems.constants import ONE
 from precisionlab.problems.quantities import Cdf, Pdf, Prob, Sf

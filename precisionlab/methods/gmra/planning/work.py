@@ -3,7 +3,7 @@
 import math
 
 from precisionlab.methods.gmra.basis import LOG_2, Basis
-from precisionlab.methods.gmra.recipes import Added, Gaussian, Interpolated, Multiplied, Recipe
+from precisionlab.methods.gmra.planning.recipes import Added, Gaussian, Interpolated, Multiplied, Recipe
 
 
 def _shifts(recipe: Recipe, basis: Basis) -> float:

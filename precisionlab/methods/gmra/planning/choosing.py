@@ -7,10 +7,18 @@ from functools import lru_cache
 from precisionlab.backends import get_backend
 from precisionlab.errors import UnsupportedError
 from precisionlab.methods.gmra.basis import Basis
-from precisionlab.methods.gmra.factors import compounds
 from precisionlab.methods.gmra.mixtures import ScaleMixture
-from precisionlab.methods.gmra.recipes import Added, FromIntegral, Gaussian, Interpolated, Mixed, Multiplied, Recipe
-from precisionlab.methods.gmra.scanning import log_of
+from precisionlab.methods.gmra.planning.recipes import (
+    Added,
+    FromIntegral,
+    Gaussian,
+    Interpolated,
+    Mixed,
+    Multiplied,
+    Recipe,
+)
+from precisionlab.methods.gmra.tuning.factors import compounds
+from precisionlab.methods.gmra.tuning.scanning import log_of
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.arithmetic import affine
 from precisionlab.problems.constants import ONE, ZERO

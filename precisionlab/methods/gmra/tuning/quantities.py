@@ -8,10 +8,10 @@ import numpy as np
 from precisionlab.backends import Array, Number
 from precisionlab.errors import UnableError
 from precisionlab.methods.gmra.basis import LOG_2, log_size
-from precisionlab.methods.gmra.octaves import Octaves
-from precisionlab.methods.gmra.recipes import as_factor
-from precisionlab.methods.gmra.resolution import Resolution, Shortfall
-from precisionlab.methods.gmra.summation import Summation
+from precisionlab.methods.gmra.tuning.factors import as_factor
+from precisionlab.methods.gmra.tuning.octaves import Octaves
+from precisionlab.methods.gmra.tuning.resolution import Resolution, Shortfall
+from precisionlab.methods.gmra.tuning.summation import Summation
 from precisionlab.numerics.adaptive import Panel, integrate_adaptively, panels_between
 from precisionlab.problems import Constant, Problem
 from precisionlab.problems.quantities import Cdf, LogCdf, LogSf, Moment, Pdf, Prob, Quantile, Sf
@@ -115,6 +115,32 @@ class Quantities:
             b, lambda panel, rows: b.sum(terms(panel, rows), axis=1)[:, None], group.panels, floors, basis.tolerance
         )
         return b.sum(found.values), self.resolution.of_expectation(octaves, sizes)
+
+
+def _power_of_ten(log: float) -> str:
+    return f"1e{math.ceil(log / math.log(10))}"
+
+
+def explain(quantities: Quantities, shortfall: Shortfall) -> str:
+    """Why a value is not resolved, and what to do."""
+    resolution, origin = quantities.resolution, quantities.origin
+    least = _power_of_ten(min(resolution.least_probability, 0))
+    if Shortfall.MASS in shortfall:
+        missing = float(quantities.b.to_float(1 - resolution.total))
+        return (
+            f"the total probability differs from 1 by {abs(missing):.1e}: the scales miss a part of the variable, or "
+            "a density is not normalised, has a peak too narrow to find, or is too singular away from 0"
+        )
+    if Shortfall.FINE in shortfall:
+        where = f"within {_power_of_ten(resolution.gap)} of {origin}" if math.isfinite(resolution.gap) else "of a term"
+        return f"the scales do not resolve the density {where}, on which this value depends: add finer scales"
+    if Shortfall.COARSE in shortfall:
+        return f"the scales resolve tails only down to a probability of about {least}: add coarser scales"
+    cure = "use a wider backend" if quantities.basis.is_noisy else "lower the setting tail"
+    return (
+        f"tails are resolved only down to a probability of about {least}, and this value depends on what lies beyond: "
+        f"{cure}, unless the value is 0 or a moment that does not exist"
+    )
 
 
 def _invert(summation: Summation, levels: Array) -> Array:

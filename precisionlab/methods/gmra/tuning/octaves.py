@@ -13,7 +13,7 @@ import numpy as np
 from precisionlab.backends import Array, Number
 from precisionlab.methods.gmra.basis import LOG_2, Basis, log_size
 from precisionlab.methods.gmra.expansion import check_scale, most_scale
-from precisionlab.methods.gmra.factors import Factor
+from precisionlab.methods.gmra.tuning.factors import Factor
 from precisionlab.numerics.adaptive import Panel, panels_between
 
 
