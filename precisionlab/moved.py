@@ -39,6 +39,18 @@ MOVED = {
     "lab.sweeping": "sweeping.run",
     "lab.tables": "results.tables",
     "lab.templates": "solving.templates",
+    "methods.gmra.choosing": "methods.gmra.planning.choosing",
+    "methods.gmra.factors": "methods.gmra.tuning.factors",
+    "methods.gmra.octaves": "methods.gmra.tuning.octaves",
+    "methods.gmra.planning": "methods.gmra.planning.reach",
+    "methods.gmra.products": "methods.gmra.algorithm",
+    "methods.gmra.quantities": "methods.gmra.tuning.quantities",
+    "methods.gmra.recipes": "methods.gmra.planning.recipes methods.gmra.tuning.factors",
+    "methods.gmra.resolution": "methods.gmra.tuning.resolution",
+    "methods.gmra.scanning": "methods.gmra.tuning.scanning",
+    "methods.gmra.settings": "methods.gmra.tuning.settings",
+    "methods.gmra.summation": "methods.gmra.tuning.summation",
+    "methods.gmra.work": "methods.gmra.planning.work",
 }
 """An old module or package, and the modules that now hold its names, with spaces between them.
 

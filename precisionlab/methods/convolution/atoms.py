@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from precisionlab.backends import Array, Backend
 from precisionlab.errors import UnsupportedError
+from precisionlab.numerics.combining import rational_gcd
 from precisionlab.problems.constants import ZERO, Constant, constant
 from precisionlab.problems.families import Binomial, Discrete, DiscreteFamily, Poisson
 from precisionlab.problems.node import brief
@@ -54,8 +55,7 @@ def lattice_unit(parts: Sequence[tuple[DiscreteFamily, Constant]]) -> Constant:
             if gap.rational is None:
                 raise UnsupportedError(f"the atoms are {brief(gap)} apart, which is not rational: try method lattice")
             gaps.append(gap.rational)
-    unit = Fraction(math.gcd(*(gap.numerator for gap in gaps)), math.lcm(*(gap.denominator for gap in gaps)))
-    return constant(unit or 1)
+    return constant(rational_gcd(gaps) or 1)
 
 
 def from_zero(family: DiscreteFamily, scale: Constant, copies: int, depth: int | None) -> tuple[Atoms, Constant]:

@@ -12,7 +12,11 @@ Product = Callable[[Backend, Array, Array, int], Array]
 
 
 def convolve_all(factors: Iterable[tuple[T, int]], convolve: Callable[[T, T], T]) -> T:
-    """Each factor so many times, by binary powering. A square passes the same object twice."""
+    """Each factor so many times, in the paper's order: n copies are 2^m of them convolved with the other n - 2^m.
+
+    The order is part of the method, as the mesh's error and the rounding bounds depend on it. So this is not
+    `combining.repeated`, which squares partial results. A square passes the same object twice.
+    """
 
     def power(square: T, copies: int) -> T:
         result = None

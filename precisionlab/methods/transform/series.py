@@ -16,6 +16,7 @@ from precisionlab.errors import UnsupportedError
 from precisionlab.methods.transform.cumulant import Blend, Cumulant, Term
 from precisionlab.methods.transform.logarithms import complex_log, is_real
 from precisionlab.methods.transform.rules import Quadrature
+from precisionlab.numerics.combining import repeated
 from precisionlab.problems.families import LogNormal
 
 _CIRCLE_LOSS_BITS = 4
@@ -37,7 +38,7 @@ class Expansion:
 
     def of(self, cumulant: Cumulant, s: Number, unit: Number) -> Array:
         b = self.b
-        factors = [self._power(self._of_one_copy(term, s, unit), term.copies) for term in cumulant.terms]
+        factors = [repeated(self._product, self._of_one_copy(term, s, unit), term.copies) for term in cumulant.terms]
         if cumulant.shift != 0:
             shift = b.real(cumulant.shift)
             factors.append(b.exp(self._log_powers(unit * shift) - s * shift))
@@ -79,11 +80,3 @@ class Expansion:
         if is_real(b, x) and is_real(b, y):
             return b.convolve(b.re(x), b.re(y), self.count)
         return np.convolve(x, y)[: self.count]
-
-    def _power(self, x: Array, exponent: int) -> Array:
-        result = x
-        for bit in f"{exponent:b}"[1:]:
-            result = self._product(result, result)
-            if bit == "1":
-                result = self._product(result, x)
-        return result

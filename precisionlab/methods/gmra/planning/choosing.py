@@ -19,6 +19,7 @@ from precisionlab.methods.gmra.planning.recipes import (
 )
 from precisionlab.methods.gmra.tuning.factors import compounds
 from precisionlab.methods.gmra.tuning.scanning import log_of
+from precisionlab.numerics.combining import repeated
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.arithmetic import affine
 from precisionlab.problems.constants import ONE, ZERO
@@ -164,7 +165,7 @@ def _sum(x: Sum, scale: Constant, shift: Constant) -> Recipe:
     gaussians = [(each, copies) for term, copies in x.terms if (each := _as_gaussian(affine(term, scale)))]
     others = [(term, copies) for term, copies in x.terms if not _as_gaussian(term)]
     _check_count(sum(copies for _, copies in others), "terms that are not normal")
-    parts = [_repeated(_recipe(term, scale, ZERO), copies) for term, copies in others]
+    parts = [repeated(Added, _recipe(term, scale, ZERO), copies) for term, copies in others]
     if gaussians:
         mean = sum((each.origin * copies for each, copies in gaussians), ZERO)
         parts.append(Gaussian(mean, sum((each.sigma**2 * copies for each, copies in gaussians), ZERO).sqrt()))
@@ -173,13 +174,6 @@ def _sum(x: Sum, scale: Constant, shift: Constant) -> Recipe:
         parts = [*parts[2:], Added(*parts[:2])]
     parts[0].origin += shift
     return parts[0]
-
-
-def _repeated(one: Recipe, copies: int) -> Recipe:
-    if copies == 1:
-        return one
-    half = _repeated(one, copies // 2)
-    return Added(Added(half, half), one) if copies % 2 else Added(half, half)
 
 
 def _mixture(x: Mixture, scale: Constant, shift: Constant) -> Recipe:
