@@ -9,6 +9,7 @@ from precisionlab.errors import (
     LongRunWarning,
     PrecisionLabError,
     UnableError,
+    UndecidedError,
     UnsupportedError,
 )
 from precisionlab.methods.distribution import Distribution, UnresolvedWarning

@@ -17,6 +17,10 @@ class LimitError(InputError):
     """The input is past one of the limits in `precisionlab.limits`."""
 
 
+class UndecidedError(InputError):
+    """Two constants are too close to tell apart, and could not be proved equal."""
+
+
 class UnsupportedError(InputError):
     """The problem is sound, but this method or formula does not apply to it."""
 

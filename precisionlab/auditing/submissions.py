@@ -15,6 +15,7 @@ from precisionlab.auditing.json_tables import read_json
 from precisionlab.auditing.numerals import Mark, decimal_marks, read_number
 from precisionlab.auditing.records import Columns, Record
 from precisionlab.backends import get_backend
+from precisionlab.backends.exact import full_text
 from precisionlab.errors import InputError
 from precisionlab.problems import Constant, Problem, constant, free_names, parse
 from precisionlab.problems.node import brief
@@ -98,7 +99,7 @@ def _submission(
 
 
 def _text(cell: Any) -> str:
-    return str(constant(cell) if isinstance(cell, Fraction) else cell)
+    return full_text(constant(cell) if isinstance(cell, Fraction) else cell)
 
 
 def _expression(text: str, is_input: bool) -> Any:

@@ -15,6 +15,19 @@ from precisionlab.backends.snapshot import Raw, raw_float, raw_to_arb
 GUARD_BITS = 40
 
 
+def shortest_decimal(x: float | np.floating) -> str:
+    """The fewest digits that give back a float of its type. `str` would obey numpy's print options."""
+    if isinstance(x, float):
+        return repr(float(x))
+    is_everyday = x == 0 or -4 <= np.log10(abs(x)) < 16
+    return np.format_float_positional(x, trim="0") if is_everyday else np.format_float_scientific(x, trim="-")
+
+
+def full_text(x: object) -> str:
+    """`str(x)`, with all the digits of a float whatever numpy's print options."""
+    return shortest_decimal(x) if isinstance(x, float | np.floating) else str(x)
+
+
 def exact_value(x: Any, bits: int) -> Fraction | arb:
     """`x` as a fraction, or else as a ball much tighter than `bits` bits.
 
@@ -26,7 +39,7 @@ def exact_value(x: Any, bits: int) -> Fraction | arb:
     if isinstance(x, Rational | fmpq | fmpz):
         return Fraction(int(x.numerator), int(x.denominator))
     if isinstance(x, float | np.floating):
-        return Fraction(str(x)) if math.isfinite(x) else arb(float(x))
+        return Fraction(shortest_decimal(x)) if math.isfinite(x) else arb(float(x))
     if isinstance(x, str | Decimal):
         return Fraction(x)
     if hasattr(x, "ball"):

@@ -7,7 +7,7 @@ from flint import ctx
 from precisionlab.certifiers import CERTIFIERS
 from precisionlab.certifiers.base import Certifier, Proof, Request
 from precisionlab.deadline import Deadline
-from precisionlab.errors import OutOfTimeError, UnableError
+from precisionlab.errors import OutOfTimeError, UnableError, UndecidedError
 from precisionlab.problems import Problem
 from precisionlab.problems.balls import Ball
 
@@ -35,7 +35,7 @@ def prove(problem: Problem, bits: int, deadline: Deadline, certifiers: Sequence[
     if not applicable:
         raise UnableError("no certifier applies to this problem")
     best: Proof | None = None
-    failures: dict[str, UnableError] = {}
+    failures: dict[str, UnableError | UndecidedError] = {}
     turns = [(each, bits) for each in applicable]
     while turns:
         certifier, aim = turns.pop(0)
@@ -45,7 +45,7 @@ def prove(problem: Problem, bits: int, deadline: Deadline, certifiers: Sequence[
                 best = _tighter(best, proof)
                 if good_bits(best.ball) >= bits:
                     return best
-        except UnableError as error:
+        except (UnableError, UndecidedError) as error:
             failures[certifier.name] = error
             if isinstance(error, OutOfTimeError):
                 turns.sort(key=lambda turn: not (turn[0].is_last_resort and turn[1] == bits))

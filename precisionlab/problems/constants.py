@@ -3,9 +3,9 @@
 import math
 import operator
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
 from numbers import Rational
 from typing import Any, TypeAlias, Union
 
@@ -14,13 +14,17 @@ import numpy as np
 from flint import arb, ctx, fmpq
 
 from precisionlab import limits
-from precisionlab.errors import InputError, LimitError
-from precisionlab.problems.literals import digit_count, rational_text, read_decimal
+from precisionlab.errors import InputError, LimitError, UndecidedError
+from precisionlab.problems import normal_form, ties
+from precisionlab.problems.literals import digit_count, exact_base, rational_text, read_number, simple_rational_near
 from precisionlab.problems.node import Binding, Node, brief
+from precisionlab.problems.normal_form import Form
 
 Real: TypeAlias = Union["Constant", int, float, Fraction, Decimal, str]
 
+_FIRST_BITS = 256
 _MOST_BITS_TO_SEPARATE = 2**13
+_MOST_BALLS_KEPT = 12
 _LARGEST_LOG = 10**8
 _IN_BALLS: dict[str, Callable[..., arb]] = {
     "pi": arb.pi,
@@ -43,11 +47,17 @@ _IN_BALLS: dict[str, Callable[..., arb]] = {
 class Constant(Node):
     """Make one with `constant`. Arithmetic keeps it exact, and `backend.real` rounds it once.
 
-    `==` compares expressions. `<`, `<=`, `>`, `>=` and `sign` compare values, by proof.
+    It prints as it was written, except that arithmetic with a simple rational result gives that rational.
+    Comparisons are of values, by proof. Where there is none, `equals` gives None, `==` gives False, and `sign`, `<`,
+    `<=`, `>` and `>=` raise UndecidedError.
     """
 
+    rational: Fraction | None
+    operation: str
+    operands: tuple["Constant", ...]
+
     def __init__(self, rational: Fraction | None, operation: str = "", *operands: "Constant") -> None:
-        self.rational, self.operation, self.operands = rational, operation, operands
+        self.__dict__.update(rational=rational, operation=operation, operands=operands)
         if rational is not None:
             limits.NUMBER_DIGITS.check(digit_count(rational) - 1)
             text = rational_text(rational)
@@ -55,37 +65,94 @@ class Constant(Node):
         else:
             self._seal(*_spelling(operation, operands), operands)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Constant, (self.rational, self.operation, *self.operands)
+
+    def _evaluated(self, working: int) -> arb:
+        balls: dict[int, arb] = self.__dict__.setdefault("_balls", {})
+        if (ball := balls.get(working)) is None:
+            operands = [operand._evaluated(working) for operand in self.operands]
+            with ctx.workprec(working):
+                if self.rational is None:
+                    ball = _IN_BALLS[self.operation](*operands)
+                else:
+                    ball = arb(fmpq(self.rational.numerator, self.rational.denominator))
+            if len(balls) >= _MOST_BALLS_KEPT:
+                balls.clear()
+            balls[working] = ball
+        return ball
+
+    @property
+    def _form(self) -> Form:
+        """Built only when balls suggest a tie."""
+        form: Form | None = self.__dict__.get("_normal_form")
+        if form is None:
+            form = self.__dict__["_normal_form"] = _form_of(self)
+        return form
+
+    def _close_ball(self) -> arb:
+        ball = self._evaluated(_FIRST_BITS)
+        return ball if ball.is_finite() and ball.rel_accuracy_bits() >= 200 else self.ball(200)
+
     def ball(self, bits: int) -> arb:
         """A ball that contains the value, with `bits` correct bits unless the value cancels to nothing."""
         working = bits + 16
         while True:
-            ball = _evaluate(self, working)
+            ball = self._evaluated(working)
             if (ball.is_finite() and ball.rel_accuracy_bits() >= bits) or working > bits + _MOST_BITS_TO_SEPARATE:
                 return ball
             working *= 2
 
     def sign(self) -> int:
-        """-1, 0 or 1. Raises InputError for an expression that cannot be told from zero."""
+        """-1, 0 or 1. Raises UndecidedError for an expression that can be neither told from zero nor proved zero."""
         if self.rational is not None:
-            return (self.rational > 0) - (self.rational < 0)
-        ball = self.ball(16)
-        if ball.contains(0) and not ball.is_zero():
-            raise InputError(f"cannot tell whether {brief(self)} is zero: simplify it")
+            return (self.rational.numerator > 0) - (self.rational.numerator < 0)
+        ball = self._evaluated(_FIRST_BITS)
+        if ball.contains(0) and not (ball := self.ball(16)).is_zero() and ball.contains(0):
+            if ties.is_zero(self._form):
+                return 0
+            raise UndecidedError(f"cannot tell whether {brief(self)} is zero: simplify it")
         return (ball > 0) - (ball < 0)
+
+    def equals(self, other: Real) -> bool | None:
+        """Whether the values are equal, by proof, and None where there is none either way. An infinity is not equal.
+
+        >>> constant(8).sqrt().equals(2 * constant(2).sqrt())
+        True
+        """
+        if isinstance(other, float) and math.isinf(other):
+            return False
+        try:
+            return _compare(self, constant(other)) == 0
+        except (UndecidedError, LimitError):
+            return None
 
     @property
     def integer(self) -> int | None:
-        """The value, if it is written as a whole number."""
+        """The value, if it prints as a whole number."""
         return int(self.rational) if self.rational is not None and self.rational.denominator == 1 else None
 
     def __float__(self) -> float:
         return float(self.ball(100))
 
     def __eq__(self, other: object) -> bool:
-        return self.rational == other if isinstance(other, Rational) else super().__eq__(other)
+        if not isinstance(other, Constant):
+            if not isinstance(other, int | Rational):
+                return NotImplemented
+            if self.rational is not None:
+                return self.rational == other
+            other = ZERO if other == 0 else ONE if other == 1 else constant(other)
+        return self.text == other.text or _are_proved_equal(self, other)
 
     def __hash__(self) -> int:
-        return hash(self.text if self.rational is None else self.rational)
+        """Of the value: an irrational number hashes as its leading bits."""
+        if self.rational is not None:
+            return hash(self.rational)
+        if not (ball := self._close_ball()).is_finite():
+            return 0
+        mantissa, exponent = map(int, ball.mid().man_exp())
+        fraction, carry = math.frexp(mantissa / (1 << mantissa.bit_length()))
+        return hash((fraction, carry + exponent + mantissa.bit_length()))
 
     def __lt__(self, other: Real) -> bool:
         return _compare(self, constant(other)) < 0
@@ -127,7 +194,7 @@ class Constant(Node):
         return _arithmetic(_power, self, other)
 
     def __rpow__(self, other: Any) -> "Constant":
-        return _arithmetic(_power, other, self)
+        return _arithmetic(_power, exact_base(other, self), self)
 
     def __pos__(self) -> "Constant":
         return self
@@ -144,19 +211,19 @@ class Constant(Node):
         if self.operation == "log":
             return self.operands[0]
         _check_magnitude(self.ball(16))
-        return ONE if self == 0 else Constant(None, "exp", self)
+        return ONE if self.rational == 0 else _combined("exp", self)
 
     def log(self) -> "Constant":
         if self <= 0:
             raise InputError(f"log({brief(self)}) is undefined: the argument must be positive")
         if self.operation == "exp":
             return self.operands[0]
-        return ZERO if self == 1 else Constant(None, "log", self)
+        return ZERO if self.rational == 1 else _combined("log", self)
 
     def sqrt(self) -> "Constant":
         if self < 0:
             raise InputError(f"sqrt({brief(self)}) is undefined: the argument must not be negative")
-        return _exact_root(self, 2) or Constant(None, "sqrt", self)
+        return _exact_root(self, 2) or _combined("sqrt", self)
 
     def gamma(self) -> "Constant":
         """Euler's gamma function, written `gamma_function(x)` in a problem."""
@@ -172,21 +239,9 @@ def constant(x: Any) -> Constant:
     """`x` exactly. A float stands for its shortest decimal; an mpmath number for its binary value."""
     if isinstance(x, Constant):
         return x
-    if isinstance(x, Rational):
-        return Constant(Fraction(int(x.numerator), int(x.denominator)))
-    if isinstance(x, float | np.floating | Decimal) and not Decimal(str(x)).is_finite():
-        raise InputError(f"{x} is not a finite number")
     if isinstance(x, str) and x.count("/") == 1:
         return _divide(*map(constant, x.split("/")))
-    if isinstance(x, float | np.floating | Decimal | str):
-        return Constant(read_decimal(str(x).strip()))
-    if hasattr(x, "_mpf_") and hasattr(x, "as_integer_ratio"):
-        _, mantissa, exponent, _ = x._mpf_
-        if not mantissa and x != 0:
-            raise InputError(f"{x} is not a finite number")
-        limits.NUMBER_DIGITS.check(abs(exponent) * math.log10(2))
-        return Constant(Fraction(*map(int, x.as_integer_ratio())))
-    raise InputError(f"expected a real number, not {brief(x)}")
+    return Constant(read_number(x))
 
 
 def is_real(x: object) -> bool:
@@ -201,21 +256,44 @@ def _arithmetic(operation: Callable[[Constant, Constant], Constant], x: Any, y: 
 def _compare(x: Constant, y: Constant) -> int:
     if x.rational is not None and y.rational is not None:
         return (x.rational > y.rational) - (x.rational < y.rational)
-    return (x - y).sign()
+    first, second = x._evaluated(_FIRST_BITS), y._evaluated(_FIRST_BITS)
+    if not first.overlaps(second):
+        return 1 if first > second else -1
+    return 0 if x == y else (x - y).sign()
+
+
+def _are_proved_equal(x: Constant, y: Constant) -> bool:
+    if x.rational is not None and y.rational is not None:
+        return x.rational == y.rational
+    return x._evaluated(_FIRST_BITS).overlaps(y._evaluated(_FIRST_BITS)) and ties.is_zero(x._form - y._form)
+
+
+def _combined(operation: str, *operands: Constant) -> Constant:
+    """The result as it is written, or the rational that balls suggest and a proof confirms."""
+    x = Constant(None, operation, *operands)
+    irrational = [each for each in operands if each.rational is None]
+    # A rational operand does not make an irrational one rational, but a large factorial only looks irrational.
+    if not irrational or (len(irrational) == 1 and operation in "+-*/" and "gamma" not in x.text):
+        return x
+    if x._evaluated(_FIRST_BITS).contains(0) and ties.is_zero(x._form):
+        return ZERO
+    ball = x._close_ball()
+    guess = None if ball.contains(0) else simple_rational_near(ball)
+    return Constant(guess) if guess is not None and ties.is_zero(x._form - normal_form.rational(guess)) else x
 
 
 def _add(x: Constant, y: Constant) -> Constant:
     if x.rational is not None and y.rational is not None:
         return Constant(x.rational + y.rational)
-    if x == 0 or y == 0:
-        return y if x == 0 else x
-    return ZERO if x == -y else Constant(None, "+", x, y)
+    if x.rational == 0 or y.rational == 0:
+        return y if x.rational == 0 else x
+    return _combined("+", x, y)
 
 
 def _subtract(x: Constant, y: Constant) -> Constant:
-    if x == 0 or y == 0 or x == y or (x.rational is not None and y.rational is not None):
+    if x.rational == 0 or y.rational == 0 or (x.rational is not None and y.rational is not None):
         return _add(x, -y)
-    return Constant(None, "-", x, y)
+    return ZERO if x.text == y.text else _combined("-", x, y)
 
 
 def _multiply(x: Constant, y: Constant) -> Constant:
@@ -224,7 +302,7 @@ def _multiply(x: Constant, y: Constant) -> Constant:
     for factor, other in ((x, y), (y, x)):
         if factor.rational in (0, 1, -1):
             return ZERO if factor == 0 else other if factor == 1 else -other
-    return x.operands[0] if x == y and x.operation == "sqrt" else Constant(None, "*", x, y)
+    return x.operands[0] if x.text == y.text and x.operation == "sqrt" else _combined("*", x, y)
 
 
 def _divide(x: Constant, y: Constant) -> Constant:
@@ -232,14 +310,14 @@ def _divide(x: Constant, y: Constant) -> Constant:
         raise InputError(f"division by zero in {brief(x)} / {brief(y)}")
     if x.rational is not None and y.rational is not None:
         return Constant(x.rational / y.rational)
-    if x == 0 or y.rational in (1, -1):
+    if x.rational == 0 or y.rational in (1, -1):
         return x * y
-    return ONE if x == y else Constant(None, "/", x, y)
+    return ONE if x.text == y.text else _combined("/", x, y)
 
 
 def _power(x: Constant, y: Constant) -> Constant:
-    if y == 0 or y == 1 or x == 1:
-        return ONE if y == 0 else x
+    if y.rational in (0, 1) or x.rational == 1:
+        return ONE if y.rational == 0 else x
     if x.sign() == 0:
         return ZERO if y > 0 else _divide(ONE, ZERO)
     if x < 0 and y.integer is None:
@@ -254,7 +332,7 @@ def _power(x: Constant, y: Constant) -> Constant:
     if y.rational is not None and (root := _exact_root(x, y.rational.denominator)):
         return _power(root, constant(y.rational.numerator))
     _check_magnitude(abs(x).ball(64).log() * y.ball(16))
-    return Constant(None, "**", x, y)
+    return _combined("**", x, y)
 
 
 def _exact_root(x: Constant, degree: int) -> Constant | None:
@@ -269,13 +347,36 @@ def _check_magnitude(log_of_value: arb) -> None:
         raise LimitError(f"a constant's size is past the limit of exp(±{_LARGEST_LOG:,})")
 
 
-@lru_cache(maxsize=4096)
-def _evaluate(x: Constant, working: int) -> arb:
-    operands = [_evaluate(operand, working) for operand in x.operands]
-    with ctx.workprec(working):
-        if x.rational is not None:
-            return arb(fmpq(x.rational.numerator, x.rational.denominator))
-        return _IN_BALLS[x.operation](*operands)
+def _form_of(x: Constant) -> Form:
+    if x.rational is not None:
+        return normal_form.rational(x.rational)
+    if x.operation in _IN_FORMS:
+        with suppress(normal_form.TooLargeError):
+            return _IN_FORMS[x.operation](*x.operands)
+    return normal_form.opaque(x.text, x)
+
+
+def _form_of_power(x: Constant, y: Constant) -> Form:
+    if y.rational is None:
+        return (y._form * x._form.log()).exp()
+    if x.sign() > 0:
+        return x._form.power(y.rational)
+    return (-x._form).power(y.rational).scaled(Fraction(-1) ** (y.rational.numerator % 2))
+
+
+_IN_FORMS: dict[str, Callable[..., Form]] = {
+    "pi": lambda: normal_form.single(normal_form.Kind.PI, Form()),
+    "+": lambda x, y: x._form + y._form,
+    "-": lambda x, y: x._form - y._form,
+    "*": lambda x, y: x._form * y._form,
+    "/": lambda x, y: x._form * _form_of_power(y, constant(-1)),
+    "**": _form_of_power,
+    "negate": lambda x: -x._form,
+    "exp": lambda x: x._form.exp(),
+    "log": lambda x: x._form.log(),
+    "sqrt": lambda x: _form_of_power(x, constant("0.5")),
+    "gamma_function": lambda x: normal_form.single(normal_form.Kind.GAMMA, x._form),
+}
 
 
 def _spelling(operation: str, operands: tuple[Constant, ...]) -> tuple[str, Binding]:

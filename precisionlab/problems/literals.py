@@ -1,15 +1,24 @@
-"""Exact rational numbers to and from text."""
+"""Exact rational numbers to and from text and Python's numbers."""
 
 import math
 import re
+import sys
+from decimal import Decimal
 from fractions import Fraction
+from numbers import Rational
+from types import FrameType
+from typing import Any, TypeVar
 
 import gmpy2
+import numpy as np
+from flint import arb
 
 from precisionlab import limits
+from precisionlab.backends.exact import shortest_decimal
 from precisionlab.errors import InputError
 from precisionlab.problems.node import brief
 
+T = TypeVar("T")
 UNSIGNED_DECIMAL = r"(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 
 
@@ -23,6 +32,59 @@ def read_decimal(text: str) -> Fraction:
     shift = int(gmpy2.mpz(exponent or 0)) - len(decimals)
     limits.NUMBER_DIGITS.check(max(len(significand), abs(shift)))
     return int(gmpy2.mpz(whole + decimals)) * Fraction(10) ** shift
+
+
+def read_number(x: Any) -> Fraction:
+    """A float stands for its shortest decimal, and an mpmath number for its binary value."""
+    if isinstance(x, Rational):
+        return Fraction(int(x.numerator), int(x.denominator))
+    if isinstance(x, str):
+        return read_decimal(x.strip())
+    if isinstance(x, float | np.floating | Decimal):
+        if not (x.is_finite() if isinstance(x, Decimal) else np.isfinite(x)):
+            raise InputError(f"{x} is not a finite number")
+        return read_decimal(str(x) if isinstance(x, Decimal) else shortest_decimal(x))
+    if hasattr(x, "_mpf_") and hasattr(x, "as_integer_ratio"):
+        _, mantissa, exponent, _ = x._mpf_
+        if not mantissa and x != 0:
+            raise InputError(f"{x} is not a finite number")
+        limits.NUMBER_DIGITS.check(abs(exponent) * math.log10(2))
+        return Fraction(*map(int, x.as_integer_ratio()))
+    raise InputError(f"expected a real number, not {brief(x)}")
+
+
+def exact_base(base: T, exponent: object) -> T | Fraction:
+    """The base that was written in `base**exponent`, for `exponent.__rpow__`.
+
+    Python 3.11's Fraction rounds itself to a float before it defers. Only its waiting frame still holds the fraction.
+    """
+    frame: FrameType | None = sys._getframe(1)
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("precisionlab."):
+        frame = frame.f_back
+    if isinstance(base, float) and frame is not None and frame.f_code is Fraction.__pow__.__code__:
+        fraction, power = (frame.f_locals[name] for name in frame.f_code.co_varnames[:2])
+        if power is exponent:
+            return Fraction(fraction)
+    return base
+
+
+def simple_rational_near(x: arb) -> Fraction | None:
+    """A guess: the quotient of numbers of up to 24 digits, times a power of ten, that a ball of 200 bits holds."""
+    mantissa, exponent = map(int, x.mid().man_exp())
+    tens = round((mantissa.bit_length() + exponent) * math.log10(2))
+    if abs(tens) > limits.NUMBER_DIGITS.most // 2:
+        return None
+    for power in (0,) if abs(tens) < 2 else (0, tens) if abs(tens) < 24 else (tens,):
+        top = abs(mantissa) * 10 ** max(-power, 0) << max(exponent, 0)
+        bottom = 10 ** max(power, 0) << max(-exponent, 0)
+        # Euclid's remainders fall steadily, unless a convergent is far closer than its size warrants.
+        a, b, least = top, bottom, bottom >> 82
+        while b > least:
+            a, b = b, a % b
+        if b <= least >> 30:
+            guess = Fraction(top, bottom).limit_denominator(2**84) * Fraction(10) ** power
+            return guess if mantissa > 0 else -guess
+    return None
 
 
 def digit_count(x: Fraction) -> float:

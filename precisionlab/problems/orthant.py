@@ -25,8 +25,9 @@ class Orthant(Problem):
     def __init__(self, mean: Any, rho: Any = None, n: Real | None = None, cov: Any = None) -> None:
         if (rho is None) == (cov is None):
             raise InputError("orthant needs exactly one of rho, the lag-one correlations, and cov=, a matrix")
-        mean = tuple(mean) if parameters.is_list(mean) else mean
-        rho = tuple(rho) if parameters.is_list(rho) and getattr(rho, "ndim", 1) == 1 else rho
+        mean = parameters.entries("orthant's mean", mean) if parameters.is_list(mean) else mean
+        if parameters.is_list(rho) and getattr(rho, "ndim", 1) == 1:
+            rho = parameters.entries("orthant's rho", rho)
         if parameters.is_list(rho) and (not isinstance(rho, tuple) or (rho and parameters.is_list(rho[0]))):
             cov = rho
         deviations = None

@@ -1,10 +1,11 @@
 """Checks on the arguments of families and quantities, each with a message that names the argument."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from precisionlab import limits
 from precisionlab.errors import InputError
+from precisionlab.numerics.combining import in_pairs
 from precisionlab.problems.constants import Constant, constant
 from precisionlab.problems.node import brief
 
@@ -53,10 +54,13 @@ def count(name: str, value: Any, least: int = 1) -> int:
 
 
 def is_list(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", 1) > 0
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
 def entries(name: str, value: Any) -> tuple[Any, ...]:
+    """The entries in their order. A dict would give its keys, and a set has no order."""
+    if isinstance(value, Mapping | set | frozenset):
+        raise _refuse(name, "a list", f"a {type(value).__name__}")
     if not is_list(value):
         raise _refuse(name, "a list in square brackets", value)
     return tuple(value)
@@ -67,8 +71,8 @@ def weights(name: str, value: Any, length: int) -> tuple[Constant, ...]:
     shares = tuple(probability(f"each of {name}", share) for share in entries(name, value))
     if len(shares) != length or not length:
         raise InputError(f"{name} must have one entry for each of the {length} given, and at least one")
-    total = sum(shares, constant(0))
-    if total != 1 and (total.rational is not None or not (total - 1).ball(256).contains(0)):
+    total = in_pairs(Constant.__add__, shares)
+    if (total - 1).sign():
         raise InputError(f"{name} must add up to exactly 1, not {brief(total)}: fractions such as 1/3 are exact")
     return shares
 

@@ -1,12 +1,10 @@
 """A closed interval that certainly holds a variable, and how arithmetic moves it."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
 from math import inf
 
-from precisionlab.errors import InputError
+from precisionlab.errors import UndecidedError
 from precisionlab.problems.constants import ZERO, Constant
 
 End = Constant | float
@@ -98,30 +96,12 @@ def _extreme(values: list[Constant], direction: int) -> Constant:
     best = values[0]
     for value in values[1:]:
         try:
-            if (value - best).sign() == direction:
+            if value > best if direction > 0 else value < best:
                 best = value
-        except InputError:
+        except UndecidedError:
             # Too close to tell apart does not mean equal, and the wrong one would cut off some probability.
-            if _factors(value) != _factors(best):
-                best = Constant(None, "max" if direction > 0 else "min", best, value)
+            best = Constant(None, "max" if direction > 0 else "min", best, value)
     return best
-
-
-def _factors(x: Constant) -> tuple[Fraction, Counter[Constant]]:
-    """The rational factor and the others, which show that sqrt(2)*3 and -3*(-sqrt(2)) are one value."""
-    if x.rational is not None:
-        return x.rational, Counter()
-    if x.operation == "negate":
-        rational, others = _factors(x.operands[0])
-        return -rational, others
-    if x.operation == "*":
-        (first, left), (second, right) = map(_factors, x.operands)
-        rational, others = first * second, left + right
-        for root in [each for each in left & right if each.operation == "sqrt"]:
-            inner_rational, inner = _factors(root.operands[0])
-            rational, others = rational * inner_rational, others - Counter([root, root]) + inner
-        return rational, others
-    return Fraction(1), Counter([x])
 
 
 WHOLE_LINE = Support(None, None)

@@ -9,6 +9,7 @@ import numpy as np
 from mpmath import mp
 
 from precisionlab.backends import Snapshot, get_backend
+from precisionlab.backends.exact import full_text
 from precisionlab.errors import UnableError
 from precisionlab.problems import Problem
 from precisionlab.results.decimals import decimal, round_trip_digits
@@ -120,4 +121,4 @@ class Estimate:
 
 
 def _plain(value: Any) -> Any:
-    return value if isinstance(value, int | str | None) else str(value)
+    return value if isinstance(value, int | str | None) else full_text(value)

@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from precisionlab.backends.exact import full_text
+
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|nan)|[+-]?0x[0-9a-f.]+p[+-]?\d+", re.IGNORECASE)
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -17,7 +19,7 @@ def cell_text(value: Any) -> str:
         return " ".join(f"{name}={entry}" for name, entry in value.items())
     if isinstance(value, list):
         return " ".join(map(str, value))
-    return "" if value is None else str(value)
+    return "" if value is None else full_text(value)
 
 
 def one_line(value: Any) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, overload
 
 from precisionlab.backends import BallBackend, get_backend
+from precisionlab.backends.exact import full_text
 from precisionlab.methods import METHODS, Settings
 from precisionlab.problems import Problem
 from precisionlab.results.accuracy import RelativeError
@@ -100,7 +101,8 @@ class SweepResult(Sequence[SweepRow]):
         """The rows with these values of `problem`, `method`, `backend`, `status` or any setting."""
 
         def has(row: SweepRow, name: str, value: Any) -> bool:
-            return str(row.settings[name] if name in row.settings else getattr(row, name, None)) == str(value)
+            found = row.settings[name] if name in row.settings else getattr(row, name, None)
+            return full_text(found) == full_text(value)
 
         return SweepResult(tuple(row for row in self.rows if all(has(row, *pair) for pair in wanted.items())))
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from precisionlab.backends.exact import full_text
 from precisionlab.methods import METHODS
 from precisionlab.problems.node import brief
 from precisionlab.references.finding import DEFAULT_DIGITS
@@ -56,7 +57,7 @@ def _common_settings(rows: Sequence[SweepRow]) -> dict[str, Any]:
     return {
         name: value
         for name, value in rows[0].settings.items()
-        if all(name in row.settings and str(row.settings[name]) == str(value) for row in rows)
+        if all(name in row.settings and full_text(row.settings[name]) == full_text(value) for row in rows)
     }
 
 

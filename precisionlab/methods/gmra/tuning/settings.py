@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from precisionlab.backends import Backend
+from precisionlab.backends.exact import full_text
 from precisionlab.errors import InputError
 from precisionlab.methods.base import Setting, Settings, positive_number, whole_number
 from precisionlab.methods.gmra.basis import LOG_2, Basis, alpha_for
@@ -36,7 +37,7 @@ def _read_scales(name: str, value: Any) -> Scales | int:
         ends = re.split(r"\.\.|:", value)
     if not ends:
         return whole_number(1, 2 * _FARTHEST_SCALE)(name, value)
-    texts = [str(end).strip() for end in ends]
+    texts = [full_text(end).strip() for end in ends]
     if len(texts) == 2 and all(re.fullmatch(r"[+-]?\d{1,4}", text) for text in texts):
         scales = Scales(*map(int, texts))
         if -_FARTHEST_SCALE <= scales.coarsest <= scales.finest <= _FARTHEST_SCALE:
