@@ -11,6 +11,7 @@ from precisionlab.errors import (
     UnableError,
     UndecidedError,
     UnsupportedError,
+    WorkersLostError,
 )
 from precisionlab.methods.distribution import Distribution, UnresolvedWarning
 from precisionlab.problems import Problem, Variable, constant, parse

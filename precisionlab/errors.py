@@ -1,7 +1,9 @@
 """Every error that the package raises on purpose."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -41,8 +43,33 @@ class CertificationError(UnableError):
         self.enclosure = enclosure
 
 
+class WorkersLostError(UnableError):
+    """A cluster or executor lost tasks that it was given. `finished` holds what was done of that stage of the work."""
+
+    def __init__(self, message: str, finished: Any = None) -> None:
+        super().__init__(message)
+        self.finished = finished
+
+
 class LongRunWarning(UserWarning):
     """A computation that is about to start will take very long."""
+
+
+_on_command_line = ContextVar("on_command_line", default=False)
+
+
+@contextmanager
+def advising_flags() -> Iterator[None]:
+    token = _on_command_line.set(True)
+    try:
+        yield
+    finally:
+        _on_command_line.reset(token)
+
+
+def as_typed(flags: str, keywords: str) -> str:
+    """An option as the reader of a message would type it: on the command line, or in Python."""
+    return flags if _on_command_line.get() else keywords
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str], otherwise: str = "") -> InputError:

@@ -10,6 +10,7 @@ from types import ModuleType
 _ROOT = "precisionlab."
 
 MOVED = {
+    "cli.output": "cli.streams",
     "lab": "",
     "lab.accuracy": "results.accuracy",
     "lab.approximation": "solving.approximation",
@@ -51,6 +52,7 @@ MOVED = {
     "methods.gmra.settings": "methods.gmra.tuning.settings",
     "methods.gmra.summation": "methods.gmra.tuning.summation",
     "methods.gmra.work": "methods.gmra.planning.work",
+    "reporting.writing": "reporting.folder",
 }
 """An old module or package, and the modules that now hold its names, with spaces between them.
 

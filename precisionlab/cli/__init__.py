@@ -8,8 +8,9 @@ from typing import Annotated
 
 import typer
 
-from precisionlab.cli.output import ExitCode, say, tolerate_narrow_encodings
-from precisionlab.errors import InputError, PrecisionLabError
+from precisionlab.cli.output import ExitCode, say
+from precisionlab.cli.streams import guarded_streams
+from precisionlab.errors import InputError, PrecisionLabError, advising_flags
 from precisionlab.version import __version__
 
 # Each command's module and summary. Only the one that is asked for is imported, so `--help` waits for nothing.
@@ -40,7 +41,8 @@ def _introduction(
     precisionlab certify "cdf(iid_sum(LogNormal(0, 0.125), 16), 11.2)"
     precisionlab sweep "cdf(iid_sum(Levy(0.1), 16), 0.1)" --method direct,fft --set N=1024
 
-    Exit codes: 0 done; 1 a check or verdict failed; 2 bad input; 3 the digits could not be proved.
+    Exit codes: 0 done; 1 a check or verdict failed; 2 bad input or a full disk; 3 the digits could not be proved,
+    or the cluster was lost.
     """
 
 
@@ -60,14 +62,17 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     # Read by BLAS when it loads. More threads collapse as soon as cores are shared.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    tolerate_narrow_encodings()
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
-            _application(arguments)(arguments, prog_name="precisionlab")
+            with guarded_streams(), advising_flags():
+                _application(arguments)(arguments, prog_name="precisionlab")
         except PrecisionLabError as error:
             say(f"error: {error}")
             sys.exit(ExitCode.BAD_INPUT if isinstance(error, InputError) else ExitCode.NOT_PROVED)
+        except OSError as error:
+            say(f"error: {error}")
+            sys.exit(ExitCode.BAD_INPUT)
         except MemoryError:
             say("error: out of memory: use a smaller mesh or fewer bits")
             sys.exit(ExitCode.BAD_INPUT)

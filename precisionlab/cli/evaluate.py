@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from precisionlab.cli import options
-from precisionlab.cli.output import Format, progress_bar, say, show
+from precisionlab.cli.output import Format, progress_bar, say_some, show
 from precisionlab.errors import InputError
 from precisionlab.problems.node import brief
 from precisionlab.results.estimate import Estimate
@@ -35,9 +35,12 @@ def command(
         for instance in instances:
             progress("evaluating", len(estimates), len(instances))
             estimates.append(evaluate_with(instance.problem, method, backend, chosen))
-    for message in dict.fromkeys(estimate.message for estimate in estimates if estimate.message):
-        say(message)
+    say_some(_reason(*pair) for pair in zip(instances, estimates, strict=True) if pair[1].reason)
     show([estimate.record() for estimate in estimates], form, lambda: _table(instances, estimates))
+
+
+def _reason(instance: Instance, estimate: Estimate) -> str:
+    return f"{cell_text(instance.bindings)}: {estimate.reason}" if instance.bindings else str(estimate.reason)
 
 
 def _table(instances: list[Instance], estimates: list[Estimate]) -> str:

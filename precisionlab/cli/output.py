@@ -1,16 +1,15 @@
 """Results go to stdout; messages, and progress on a terminal, go to stderr."""
 
-import codecs
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from enum import IntEnum, StrEnum
 from typing import Any
 
 from precisionlab.results.tables import one_line, records_csv
 from precisionlab.running.files import json_text
 
-_IN_ASCII = str.maketrans({"±": "+/-", "≈": "~", "…": "...", "²": "^2", "×": "*"})
+_MOST_MESSAGES = 12
 
 
 class ExitCode(IntEnum):
@@ -25,21 +24,18 @@ class Format(StrEnum):
     JSON = "json"
 
 
-def tolerate_narrow_encodings() -> None:
-    """Print ASCII for the signs that a terminal's encoding lacks."""
-
-    def substitute(error: Any) -> tuple[str, int]:
-        lacking = error.object[error.start : error.end].translate(_IN_ASCII)
-        return lacking.encode("ascii", "backslashreplace").decode(), error.end
-
-    codecs.register_error("precisionlab", substitute)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="precisionlab")
-
-
 def say(message: str) -> None:
-    print(one_line(message), file=sys.stderr)
+    with suppress(OSError):
+        print(one_line(message), file=sys.stderr)
+
+
+def say_some(messages: Iterable[str]) -> None:
+    """The first few different ones, since a grid may give thousands."""
+    distinct = list(dict.fromkeys(messages))
+    for message in distinct[:_MOST_MESSAGES]:
+        say(message)
+    if len(distinct) > _MOST_MESSAGES:
+        say(f"and {len(distinct) - _MOST_MESSAGES} more such messages")
 
 
 def show(records: Sequence[Mapping[str, Any]], form: Format, table: Callable[[], str]) -> None:

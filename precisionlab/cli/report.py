@@ -8,6 +8,9 @@ import typer
 
 from precisionlab.cli import options
 from precisionlab.cli.output import ExitCode, say
+from precisionlab.reporting.folder import ReportFolder
+from precisionlab.reporting.writing import claim_index
+from precisionlab.running.files import make_folder
 from precisionlab.running.store import CACHE_FOLDER
 from precisionlab.studies import STUDIES, get_study, run_study
 
@@ -22,7 +25,11 @@ def command(
     """Exits 1 if a verdict is not the expected one."""
     names, surprised = studies or list(STUDIES), False
     for name in names:
-        get_study(name)  # refuse a mistyped name before any long work
+        get_study(name)
+    claim_index(out)
+    for name in names:
+        ReportFolder(out / name, is_study=True).claim_for_any_report()
+    make_folder(out)
     for name in names:
         with options.runner(jobs, scheduler, cache=out / CACHE_FOLDER) as runner:
             claims = run_study(name, out, runner, full).claims

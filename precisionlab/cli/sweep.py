@@ -1,6 +1,5 @@
 """precisionlab sweep"""
 
-import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -9,9 +8,10 @@ import typer
 
 from precisionlab.cli import options
 from precisionlab.cli.output import Format, say, show
-from precisionlab.errors import InputError
+from precisionlab.errors import WorkersLostError
+from precisionlab.reporting.sweep_report import claim_folder, write_sweep
 from precisionlab.running.store import CACHE_FOLDER
-from precisionlab.sweeping.files import write_results
+from precisionlab.sweeping.result import SweepResult
 from precisionlab.sweeping.run import run_cells
 from precisionlab.sweeping.spec import SweepSpec, read_spec
 
@@ -48,27 +48,25 @@ def command(
     )
     cells = spec.cells()
     if out is not None:
-        _claim(out)
-    with options.runner(jobs, scheduler, timeout, out and out / CACHE_FOLDER) as runner:
-        result = run_cells(cells, runner, spec.split)
+        claim_folder(out, cells)
+    try:
+        with options.runner(jobs, scheduler, timeout, out and out / CACHE_FOLDER) as runner:
+            result = run_cells(cells, runner, spec.split)
+    except WorkersLostError as loss:
+        if isinstance(loss.finished, SweepResult) and loss.finished:
+            _show(loss.finished, form)
+        raise
+    try:
+        if out is not None:
+            write_sweep(result, spec, out)
+    finally:
+        _show(result, form)
+    if out is not None:
+        say(f"wrote the rows and the report to {out}")
+
+
+def _show(result: SweepResult, form: Format) -> None:
     show(result.records(), form, lambda: str(result))
     if form != Format.TABLE:
         for message in dict.fromkeys(f"{row.method}: {row.message}" for row in result if row.message):
             say(message)
-    if out is not None:
-        from precisionlab.reporting.sweep_report import sweep_report
-        from precisionlab.reporting.writing import write_report
-
-        write_results(result, spec, out)
-        write_report(sweep_report(result, spec.title), out, {"command": shlex.join(spec.command())})
-        say(f"wrote the rows and the report to {out}")
-
-
-def _claim(out: Path) -> None:
-    """Fail before the work, and never write over a README that is somebody's own."""
-    if (out / "README.md").exists() and not any((out / name).exists() for name in (CACHE_FOLDER, "summary.json")):
-        raise InputError(f"{out} has a README.md that no sweep wrote: give --out a folder of its own")
-    try:
-        (out / CACHE_FOLDER).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot make the folder {out}: {error.strerror}") from None

@@ -79,6 +79,12 @@ def file_text(entries: list[Entry]) -> str:
     return json_text({"format": FORMAT, "version": VERSION, "references": rows})
 
 
+def is_reference_file(content: bytes) -> bool:
+    """By its opening alone, so that a damaged one can be regenerated. A later release's is not ours to replace."""
+    opening = re.match(rb'\s*\{\s*"format":\s*"%b",\s*"version":\s*(\d{1,9})' % FORMAT.encode(), content)
+    return opening is not None and int(opening[1]) <= VERSION
+
+
 def read_entries(path: Path) -> list[Entry]:
     rows = read_document(path, FORMAT, VERSION).get("references")
     if not isinstance(rows, list):

@@ -3,16 +3,17 @@
 import random
 import shutil
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from precisionlab.errors import CertificationError, InputError
 from precisionlab.problems import Problem, as_problem
 from precisionlab.problems.node import brief
-from precisionlab.references.files import Entry, file_text, read_entries
+from precisionlab.references.files import Entry, file_text, is_reference_file, read_entries
 from precisionlab.references.finding import certify_all
 from precisionlab.results.enclosure import EXTRA_DIGITS_SHOWN, Enclosure
-from precisionlab.running.files import write_atomically
+from precisionlab.running.files import check_replaceable, make_folder, write_atomically
 from precisionlab.running.runner import Runner
 from precisionlab.running.store import CACHE_FOLDER, Store
 
@@ -41,7 +42,11 @@ def _recompute(wanted: list[tuple[Problem, int]], runner: Runner) -> list[Enclos
 
 def regenerate(catalogue: Catalogue, folder: Path, runner: Runner) -> list[Path]:
     """Prove every value from nothing and write the files. An interrupted run goes on where it stopped."""
-    cache = folder / CACHE_FOLDER
+    paths = {name: folder / f"{name}.json" for name in catalogue}
+    for path in paths.values():
+        check_replaceable(path, is_reference_file)
+    make_folder(folder)
+    cache = folder / CACHE_FOLDER / "references"  # of its own, since it is deleted and a sweep may share the folder
     wanted = list(dict.fromkeys(pair for problems in catalogue.values() for pair in problems.items()))
     entries = {}
     for (problem, digits), outcome in zip(wanted, _recompute(wanted, replace(runner, store=Store(cache))), strict=True):
@@ -49,9 +54,11 @@ def regenerate(catalogue: Catalogue, folder: Path, runner: Runner) -> list[Path]
             raise CertificationError(f"{brief(problem, 200)} cannot be stored to {digits} digits: {outcome}")
         entries[problem, digits] = Entry.of(outcome, digits)
     for name, problems in catalogue.items():
-        write_atomically(folder / f"{name}.json", file_text([entries[pair] for pair in problems.items()]))
+        write_atomically(paths[name], file_text([entries[pair] for pair in problems.items()]))
     shutil.rmtree(cache, ignore_errors=True)
-    return [folder / f"{name}.json" for name in catalogue]
+    with suppress(OSError):
+        cache.parent.rmdir()
+    return list(paths.values())
 
 
 def verify(

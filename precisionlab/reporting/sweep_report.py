@@ -1,20 +1,45 @@
 """The report of a user's sweep."""
 
 import math
+import shlex
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from precisionlab.backends import BallBackend, get_backend
 from precisionlab.problems import Constant
 from precisionlab.problems.node import brief
+from precisionlab.reporting.folder import ReportFolder
 from precisionlab.reporting.model import Figure, Panel, Report, Section, Series, Table
+from precisionlab.reporting.writing import write_report
 from precisionlab.results.tables import cell_text
+from precisionlab.running.files import make_folder
+from precisionlab.running.store import CACHE_FOLDER
+from precisionlab.sweeping import files
+from precisionlab.sweeping.cells import Cell
 from precisionlab.sweeping.result import SweepResult, SweepRow
+from precisionlab.sweeping.spec import SweepSpec
 from precisionlab.sweeping.table import digits_text, summarize
 
 _MOST_PLOTTED_PROBLEMS = 24
 _MOST_SERIES = 20
+
+
+def claim_folder(folder: Path, cells: Sequence[Cell]) -> None:
+    """Refuse, before the work, if saving the sweep of these cells could fail or replace somebody's file."""
+    count = len({cell.problem for cell in cells})
+    tables = [f"problem-{number}.csv" for number in range(1, count + 1)]
+    figures = [
+        f"digits-{n}.{kind}" for n in range(1, min(count, _MOST_PLOTTED_PROBLEMS) + 1) for kind in ("png", "csv")
+    ]
+    ReportFolder(folder, is_study=False).claim([*files.NAMES, *tables, *figures])
+    make_folder(folder / CACHE_FOLDER)
+
+
+def write_sweep(result: SweepResult, spec: SweepSpec, folder: Path) -> None:
+    made_by = {"command": shlex.join(spec.command())}
+    write_report(sweep_report(result, spec.title), folder, made_by, files.result_files(result, spec))
 
 
 def sweep_report(result: SweepResult, title: str) -> Report:

@@ -43,7 +43,7 @@ class RelativeError:
     @property
     def correct_digits(self) -> float:
         """-log10 of the error, from 0. Infinite for an exact result; a lower bound where `is_bound`."""
-        return max(-self.log10, 0.0)
+        return max(0.0, -self.log10)
 
     def __float__(self) -> float:
         return float(self.value)

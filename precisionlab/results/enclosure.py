@@ -131,7 +131,9 @@ def as_ball(x: Any) -> Any:
     if hasattr(x, "to_arb"):
         return x.to_arb()
     if isinstance(x, np.ndarray) and not x.ndim:
-        return as_ball(x[()])
+        if np.ma.is_masked(x):
+            raise InputError("a masked value is not a number")
+        return as_ball(np.asarray(x)[()])
     if isinstance(x, float | complex | np.inexact) or hasattr(x, "_mpf_") or hasattr(x, "_mpc_"):
         return Snapshot.of(x).to_ball()
     if isinstance(x, Rational | fmpq | fmpz):

@@ -48,6 +48,21 @@ class Estimate:
         """On a ball backend, a bound on the rounding error alone. Otherwise None."""
         return None if self.snapshot is None or self.snapshot.radius is None else mp.make_mpf(self.snapshot.radius)
 
+    @property
+    def reason(self) -> str | None:
+        """Why the status is not `ok`, in words."""
+        if self.message or self.status == Status.OK:
+            return self.message
+        gave = f"{self.method} on {self.backend} gave {self}"
+        if self.status == Status.IMPOSSIBLE:
+            return f"{gave}, which no {self.problem.name} can be: the error has pushed it out of range"
+        if self.status in (Status.UNDERFLOW, Status.OVERFLOW):
+            side = "small" if self.status == Status.UNDERFLOW else "large"
+            return f"{gave}: a number on the way was too {side} for {self.backend}. An mp backend has no such limit"
+        if self.radius is not None:
+            return f"{gave}: the ball is too wide to show a digit, so it needs more bits"
+        return f"{gave}: a step had no defined value in this arithmetic, such as 0/0 or inf - inf. Try more bits"
+
     def _present(self) -> Snapshot:
         if self.snapshot is None:
             raise UnableError(f"{self.method} on {self.backend} gave no value ({self.status}): {self.message}")

@@ -4,6 +4,7 @@ import codecs
 import json
 import os
 import uuid
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,28 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}. What was finished before is kept") from None
+
+
+def check_replaceable(path: Path, is_ours: Callable[[bytes], object]) -> None:
+    """Refuse if anything is there but a file that `is_ours` knows by its content."""
+    try:
+        if not os.path.lexists(path) or (path.is_file() and not path.is_symlink() and is_ours(path.read_bytes())):
+            return
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        raise InputError(f"cannot read {path} to see whose it is: {error.strerror}") from None
+    raise InputError(f"{path} was not written by this command, or has been edited since: move it, or write elsewhere")
+
+
+def make_folder(path: Path) -> None:
+    """Called before the work, so that a folder that cannot be written is found before it."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path}: {error.strerror}") from None
+    if not os.access(path, os.W_OK):
+        raise InputError(f"cannot write in the folder {path}")
 
 
 def json_text(data: Any) -> str:

@@ -9,8 +9,9 @@ from functools import partial
 from typing import Any
 
 from precisionlab import limits
+from precisionlab.errors import WorkersLostError
 from precisionlab.problems import parameters
-from precisionlab.results.status import Status
+from precisionlab.problems.node import brief
 from precisionlab.running.isolation import Failure, call_safely, run_isolated, stop_children
 from precisionlab.running.store import Store
 from precisionlab.solving.certification import check_timeout
@@ -30,6 +31,17 @@ class Task:
 
 
 @dataclass(frozen=True)
+class _Lost:
+    """A job's own failure comes back as its result, so anything else is the executor's."""
+
+    cause: str
+
+    @classmethod
+    def by(cls, error: BaseException) -> "_Lost":
+        return cls(brief(f"{type(error).__name__}: {error}", 200))
+
+
+@dataclass(frozen=True)
 class Runner:
     """With no jobs, executor or timeout, tasks run in this process."""
 
@@ -45,21 +57,37 @@ class Runner:
             limits.JOBS.check(parameters.count("jobs", self.jobs))
 
     def run(self, tasks: Sequence[Task], doing: str) -> list[Any]:
-        """A result or a Failure for each task. Tasks with one key run once. A failure is never stored."""
+        """A result or a Failure for each task. Tasks with one key run once. A failure is never stored.
+
+        Raises WorkersLostError, with a result or None for each task, if the executor lost any.
+        """
         names = [index if task.key is None else task.key for index, task in enumerate(tasks)]
         distinct = dict(zip(names, tasks, strict=True))
         stored = {name: self.store.get(task.key) for name, task in distinct.items() if self.store and task.key}
         results = {name: result for name, result in stored.items() if result is not None}
         pending = {name: task for name, task in distinct.items() if name not in results}
+        lost: _Lost | None = None
         if pending:
             in_process = self.jobs is None and self.executor is None and self.timeout is None
             self._report(doing, len(results), len(distinct))
             with closing(self._here(pending) if in_process else self._elsewhere(pending)) as outcomes:
                 for name, result in outcomes:
+                    if isinstance(result, _Lost):
+                        lost = lost or result
+                        continue
                     if self.store and isinstance(name, str) and not isinstance(result, Failure):
                         self.store.put(name, result)
                     results[name] = result
                     self._report(doing, len(results), len(distinct))
+        if lost:
+            kept = (
+                f"; the finished ones are kept in {self.store.folder}, and a rerun goes on from them"
+                if self.store
+                else ""
+            )
+            tally = f"{len(distinct) - len(results)} of {len(distinct)} tasks unfinished"
+            message = f"the cluster or executor was lost while {doing} ({lost.cause}), with {tally}{kept}"
+            raise WorkersLostError(message, [results.get(name) for name in names])
         return [results[name] for name in names]
 
     def _report(self, doing: str, done: int, total: int) -> None:
@@ -85,13 +113,18 @@ class Runner:
                 payload = call_safely(partial(cloudpickle.dumps, task.job))
                 if isinstance(payload, Failure):
                     yield name, payload
-                else:
-                    timeout = self.timeout if task.is_timed else None
+                    continue
+                timeout = self.timeout if task.is_timed else None
+                try:
                     futures[executor.submit(run_isolated, owner, payload, timeout)] = name
+                except Exception as error:  # each kind of executor has its own for being shut or broken
+                    yield name, _Lost.by(error)
+                    break
             for future in as_completed(futures):
-                lost = "it was cancelled" if future.cancelled() else future.exception()
-                failure = Failure(Status.FAILED, f"the executor lost this task: {lost}")
-                yield futures[future], failure if lost else future.result()
+                if future.cancelled():
+                    yield futures[future], _Lost("its tasks were cancelled")
+                else:
+                    yield futures[future], _Lost.by(lost) if (lost := future.exception()) else future.result()
         finally:
             for future in futures:
                 future.cancel()

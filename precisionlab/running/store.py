@@ -12,7 +12,7 @@ from precisionlab.version import __version__
 
 CACHE_FOLDER = ".precisionlab-cache"
 _FORMAT_VERSION = 1
-_NUMERICAL_LAYERS = ("backends", "numerics", "problems", "operations", "families", "language", "methods", "certifiers")
+_PRESENTATION = ("cli", "studies", "reporting", "auditing", "soundness")
 
 
 def library_versions() -> dict[str, str]:
@@ -24,8 +24,9 @@ def library_versions() -> dict[str, str]:
 def software_stamp() -> str:
     """Changes with any version, and with the numerical code itself, as between two commits of one version."""
     digest = hashlib.sha256(json.dumps(library_versions()).encode())
-    for layer in _NUMERICAL_LAYERS:
-        for source in sorted((Path(__file__).parents[1] / layer).rglob("*.py")):
+    package = Path(__file__).parents[1]
+    for source in sorted(package.rglob("*.py")):
+        if source.relative_to(package).parts[0] not in _PRESENTATION:
             digest.update(source.read_bytes())
     return digest.hexdigest()
 

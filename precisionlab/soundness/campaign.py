@@ -1,6 +1,7 @@
 """Many trials, and their summary."""
 
 import hashlib
+import json
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache, partial
@@ -8,15 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from precisionlab.certifiers import CERTIFIERS
+from precisionlab.errors import UnableError
 from precisionlab.results.status import Status
 from precisionlab.results.tables import aligned
+from precisionlab.running.files import json_text
 from precisionlab.running.isolation import Failure
 from precisionlab.running.runner import Runner, Task
 from precisionlab.soundness.checks import Check, Verdict
+from precisionlab.soundness.naive.reading import BREAKDOWNS
 from precisionlab.soundness.runs import Outcome
 from precisionlab.soundness.trial import trial
 
 Record = dict[str, Any]
+_FORMAT_VERSION = 1
 
 
 def run_campaign(problems: Sequence[str], budget: float, runner: Runner) -> list[Record]:
@@ -45,6 +50,29 @@ def _lost(text: str, failure: Failure) -> Record:
         "no_naive_value": None,
         "seconds": 0,
     }
+
+
+def check_oracle_ran(records: Sequence[Record]) -> None:
+    """Some problems are beyond the oracle. But if it broke down and judged none, the campaign is no pass."""
+    reasons = Counter(record["no_naive_value"] for record in records if record["no_naive_value"])
+    has_judged = any(check == Check.MPMATH for record in records for check, _, _ in record["checks"])
+    if not has_judged and any(reason.startswith(BREAKDOWNS) for reason in reasons):
+        raise UnableError(f"the mpmath oracle could not run, so it judged no enclosure: {_counted(reasons)}")
+
+
+def trials_text(records: Sequence[Record]) -> str:
+    return json_text([{**record, "format_version": _FORMAT_VERSION} for record in records])
+
+
+def is_trials_file(content: bytes) -> bool:
+    try:
+        records = json.loads(content)
+        versions = [
+            record.get("format_version", 1) for record in records if {"runs", "no_naive_value"} <= record.keys()
+        ]
+        return len(versions) == len(records) and max(versions) <= _FORMAT_VERSION
+    except (ValueError, TypeError, AttributeError, RecursionError):
+        return False
 
 
 def summary(records: Sequence[Record]) -> str:

@@ -5,19 +5,21 @@ from typing import Any
 
 from precisionlab.errors import InputError
 from precisionlab.results.tables import records_csv
-from precisionlab.running.files import json_text, read_document, write_atomically
+from precisionlab.running.files import json_text, read_document
 from precisionlab.running.store import library_versions
 from precisionlab.sweeping.result import SweepResult
 from precisionlab.sweeping.spec import SweepSpec
 
 FORMAT, VERSION = "precisionlab-results", 1
+NAMES = ("results.json", "results.csv")
 
 
-def write_results(result: SweepResult, spec: SweepSpec, folder: Path) -> None:
+def result_files(result: SweepResult, spec: SweepSpec) -> dict[str, str]:
+    """The text of each of `NAMES`."""
     rows = result.records()
     document = {"format": FORMAT, "version": VERSION, "software": library_versions(), "spec": spec.to_json()}
-    write_atomically(folder / "results.json", json_text({**document, "rows": rows}))
-    write_atomically(folder / "results.csv", records_csv([{**row, "format_version": VERSION} for row in rows]))
+    texts = json_text({**document, "rows": rows}), records_csv([{**row, "format_version": VERSION} for row in rows])
+    return dict(zip(NAMES, texts, strict=True))
 
 
 def read_results(path: str | Path) -> list[dict[str, Any]]:

@@ -10,7 +10,7 @@ from typing import Any
 from flint import ctx
 
 from precisionlab.backends import Backend, Snapshot, get_backend
-from precisionlab.errors import InputError
+from precisionlab.errors import InputError, WorkersLostError
 from precisionlab.methods import MethodLike, Settings, get_method
 from precisionlab.problems import Problem, as_problem, parameters
 from precisionlab.references.finding import DEFAULT_DIGITS, find_references
@@ -75,7 +75,10 @@ def run_cells(
     runnable = {index: cell for index, cell in enumerate(cells) if cell.refusal is None}
     twins, twin_of = _exact_twins({i: cell for i, cell in runnable.items() if split or cell.problem not in known})
     tasks = [twin.exact_task() for twin in twins] + [cell.task() for cell in runnable.values()]
-    outcomes = runner.run(tasks, "running cells")
+    try:
+        outcomes, loss = runner.run(tasks, "running cells"), None
+    except WorkersLostError as error:
+        outcomes, loss = error.finished, error
     exact_values = [_exact_estimate(twin, outcome) for twin, outcome in zip(twins, outcomes, strict=False)]
     results = dict(zip(runnable, outcomes[len(twins) :], strict=True))
 
@@ -89,12 +92,18 @@ def run_cells(
                 split,
             )
             for index, cell in enumerate(cells)
+            if cell.refusal is not None or results[index] is not None
         )
 
     first_look = rows(known)
+    if loss is not None:
+        raise WorkersLostError(str(loss), SweepResult(first_look))
     if references is not None or not (wanted := _tighter_references_wanted(first_look)):
         return SweepResult(first_look)
-    tighter = {p: found for p, found in find_references(wanted, runner).items() if found.digits > known[p].digits}
+    try:
+        tighter = {p: new for p, new in find_references(wanted, runner).items() if new.digits > known[p].digits}
+    except WorkersLostError as error:
+        raise WorkersLostError(str(error), SweepResult(first_look)) from None
     return SweepResult(rows({**known, **tighter}))
 
 
@@ -114,7 +123,7 @@ def _exact_twins(cells: Mapping[int, Cell]) -> tuple[list[Cell], dict[int, int]]
 
 
 def _exact_estimate(twin: Cell, outcome: Any) -> Estimate | None:
-    if isinstance(outcome, Failure) or outcome["snapshot"] is None:
+    if outcome is None or isinstance(outcome, Failure) or outcome["snapshot"] is None:
         return None
     balls = f"arb{get_backend(twin.backend).bits}"
     snapshot = Snapshot.from_json(outcome["snapshot"])

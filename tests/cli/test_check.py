@@ -148,6 +148,41 @@ def test_any_file_gives_rows_or_one_of_our_errors(tmp_path, start, cut, pieces):
         assert read_submissions(tmp_path / "t", TEMPLATE, "value", Inputs.FLOAT32, None)
 
 
+@pytest.mark.parametrize(
+    ("problem", "value", "error"),
+    [
+        ("cdf(Normal(0, 1), 20)", 1 - 2.0**-51, 4),  # just under 1, where the unit is 2^-53
+        ("cdf(Normal(0, 1), 1e-60)", 0.5 + 2.0**-51, 4),  # just over 1/2, where it is the same
+        ("cdf(Normal(0, 1), -1e-60)", 0.5 + 2.0**-51, 8),
+        ("logcdf(Exponential(rate=1), -log(1 - exp(-2 - 1e-70)))", np.float32(-2 - 2.0**-20), 4),
+        ("cdf(Uniform(0, 2), 1)", 0.5 - 2.0**-51, 4),
+    ],
+)
+def test_ulps_beside_a_power_of_two_are_those_of_the_true_value(problem, value, error):
+    pl.testing.assert_accurate(value, problem, ulps=error * 1.1)
+    with pytest.raises(AssertionError, match=f"(?s)^inaccurate.*the error is {error} ulps"):
+        pl.testing.assert_accurate(value, problem, ulps=error * 0.9)
+
+
+def test_a_side_of_a_power_of_two_that_cannot_be_told_fails_only_where_it_matters():
+    pl.testing.assert_accurate(1.0, "cdf(Normal(0, 1), 1000)", ulps=0.5)
+    with pytest.raises(AssertionError, match="(?s)undecided.*2 or 4 ulps"):
+        pl.testing.assert_accurate(1 - 2.0**-51, "cdf(Normal(0, 1), 1000)", ulps=2.5)
+
+
+@pytest.mark.parametrize("masked", [np.ma.masked, np.ma.array([0.5], mask=True), np.ma.array(0.5, mask=True)])
+def test_a_masked_value_is_not_accurate(masked):
+    pl.testing.assert_accurate(np.ma.array([0.5], mask=False), "cdf(Normal(0, 1), 0)", ulps=0)
+    with pytest.raises(AssertionError, match="inaccurate"):
+        pl.testing.assert_accurate(masked, "cdf(Normal(0, 1), 0)")
+    with pytest.raises(pl.InputError):
+        pl.certify("cdf(Normal(0, 1), 0)").contains(masked)
+
+
+def test_no_digit_is_not_minus_zero(check):
+    assert "-0.0" not in check(CLEAN, "--format", "csv").out
+
+
 def test_assert_accurate():
     problem, nearest = "sf(Normal(0, 1), 5)", 2.866515718791939e-07
     pl.testing.assert_accurate(nearest, problem, ulps=0.5)

@@ -64,6 +64,19 @@ def test_float32_reports_underflow(cli):
     assert row["status"] == "underflow"
 
 
+@pytest.mark.parametrize(
+    ("problem", "method", "backend", "reason"),
+    [
+        ("sf(Normal(0, 1), 50)", "closed-form", "float64", "too small for float64"),
+        ("moment(Normal(0, 1), 400)", "closed-form", "float64", "too large for float64"),
+        (MAIN, "fft", "arb64", "needs more bits"),
+    ],
+)
+def test_eval_says_why_a_value_is_not_ok(cli, problem, method, backend, reason):
+    done = cli("eval", problem, "--method", method, "--backend", backend, "--format", "json")
+    assert done.rows[0]["status"] != "ok" and reason in done.err and done.err.count("\n") == 1
+
+
 def test_a_problem_from_a_file_as_a_word_processor_saves_it(cli, tmp_path):
     (tmp_path / "p.txt").write_text("cdf(Normal(0,\u00a01),\r\n −2^2)\r\n", encoding="utf-16")
     assert cli("eval", f"@{tmp_path}/p.txt", "--format", "json").rows[0]["problem"] == "cdf(Normal(0, 1), -4)"

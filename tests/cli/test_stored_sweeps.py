@@ -126,7 +126,9 @@ def test_two_runs_share_a_folder(spec, tmp_path, unbroken):
 def test_a_cluster_that_loses_a_worker_gives_the_values_of_a_local_run(cli, spec, tmp_path, unbroken):
     distributed = pytest.importorskip("distributed")
     out, alive_at_the_kill = tmp_path / "out", []
-    with distributed.LocalCluster(0, host="127.0.0.1", dashboard_address=None, silence_logs=50) as cluster:
+    with distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=50
+    ) as cluster:
         command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
         command += ["--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--nthreads", "1"]
         command += ["--local-directory", str(tmp_path)]

@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import signal
 from dataclasses import replace
 from pathlib import Path
 
@@ -162,6 +163,13 @@ def test_the_command_names_a_problem_whose_worker_died_or_hung(cli, monkeypatch,
     monkeypatch.setattr(Runner, "run", lambda *_: [Failure(status, "gone")])
     outcome = cli("soundness", "--count", 1, "--seed", 3)
     assert (outcome.code, f"{kind} in problem 0: {random_problem(3, 0)}" in outcome.out) == (code, True)
+
+
+def test_a_campaign_whose_oracle_cannot_run_is_no_pass(cli, monkeypatch):
+    monkeypatch.setattr(Runner, "run", lambda self, tasks, doing: [task.job() for task in tasks])
+    monkeypatch.delattr(signal, "SIGVTALRM")
+    done = cli("soundness", "--problem", NORMAL, "--budget", AMPLE)
+    assert done.code == 3 and "oracle could not run" in done.err
 
 
 @pytest.mark.parametrize("arguments", [("--budget", "0"), ("--budget", "nan"), ("--count", "0"), ("--problem", "1")])

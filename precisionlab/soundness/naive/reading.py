@@ -15,6 +15,8 @@ from precisionlab.soundness.naive.integration import Number, UnsureError, minus
 from precisionlab.soundness.naive.quantities import QUANTITIES
 from precisionlab.soundness.naive.variables import Variable, iid_sum, mixture, repeated
 
+BREAKDOWNS = _RAISES, _UNREADABLE, _TOO_LONG = "it raises", "it cannot be read", "it takes too long"
+"""How the reasons begin that say that the oracle did not run, as against its giving no trustworthy value."""
 _BITS, _MORE_BITS = 256, 384
 _QUADRATURE_BITS = 60
 """A value with fewer good bits owes its error to quadrature, beside which rounding is nothing."""
@@ -58,7 +60,7 @@ def naive_value(text: str, seconds: float, *point: Number) -> acb:
     except UnsureError:
         raise
     except Exception as error:  # never to be taken for a certifier's crash
-        raise UnsureError(f"it raises {type(error).__name__}") from None
+        raise UnsureError(f"{_RAISES} {type(error).__name__}") from None
     if value.real.is_nan() or not (value.is_finite() or value.is_exact()):
         raise UnsureError("it is lost in its error")
     return value
@@ -80,7 +82,7 @@ def _at_precision(text: str, bits: int, point: tuple[Number, ...]) -> acb:
                 return _OPERATORS[type(operation)](read(left), read(right))
             case ast.Call(ast.Name(name), arguments, named) if name in FUNCTIONS:
                 return FUNCTIONS[name](*map(read, arguments), *more, **{str(k.arg): read(k.value) for k in named})
-        raise UnsureError("it cannot be read")
+        raise UnsureError(_UNREADABLE)
 
     with mp.workprec(bits), ctx.workprec(bits):
         return read(ast.parse(text, mode="eval").body, *point)
@@ -91,7 +93,7 @@ def _at_most(seconds: float) -> Iterator[None]:
     """Of processor time. Only a signal can stop one of mpmath's series."""
 
     def stop(*_: object) -> None:
-        raise UnsureError("it takes too long")
+        raise UnsureError(_TOO_LONG)
 
     previous = signal.signal(signal.SIGVTALRM, stop)
     signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.05)
