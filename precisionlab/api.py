@@ -13,37 +13,13 @@ from precisionlab.errors import (
     UnsupportedError,
     WorkersLostError,
 )
+from precisionlab.families import *
+from precisionlab.language import parse
+from precisionlab.language.scipy_bridge import from_scipy
 from precisionlab.methods.distribution import Distribution, UnresolvedWarning
-from precisionlab.problems import Problem, Variable, constant, parse
-from precisionlab.problems.arithmetic import exp, iid_product, iid_sum, log, sqrt
+from precisionlab.operations import *
+from precisionlab.problems import Problem, Variable, constant
 from precisionlab.problems.constants import PI as pi
-from precisionlab.problems.families import (
-    Bernoulli,
-    Beta,
-    Binomial,
-    Cauchy,
-    ChiSquared,
-    Density,
-    Discrete,
-    Exponential,
-    Gamma,
-    GeneralizedGamma,
-    Gumbel,
-    KappaMu,
-    Laplace,
-    Levy,
-    LogNormal,
-    Nakagami,
-    Normal,
-    Pareto,
-    Poisson,
-    Rayleigh,
-    Rice,
-    StudentT,
-    Uniform,
-    Weibull,
-)
-from precisionlab.problems.families.scipy_bridge import from_scipy
 from precisionlab.problems.orthant import Orthant as orthant
 from precisionlab.problems.quantities import Cdf as cdf
 from precisionlab.problems.quantities import Chf as chf
@@ -57,7 +33,6 @@ from precisionlab.problems.quantities import Pmf as pmf
 from precisionlab.problems.quantities import Prob as prob
 from precisionlab.problems.quantities import Quantile as quantile
 from precisionlab.problems.quantities import Sf as sf
-from precisionlab.problems.variables import CorrelatedProduct, Mixture
 from precisionlab.results.enclosure import Enclosure
 from precisionlab.results.estimate import Estimate
 from precisionlab.solving.approximation import approximate

@@ -29,6 +29,9 @@ class Deadline:
             raise OutOfTimeError("the time ran out")
 
 
+NEVER = Deadline()
+
+
 @dataclass(frozen=True)
 class Aim:
     """One attempt. The result must depend on `bits` alone for as long as the deadline is not reached."""

@@ -12,7 +12,8 @@ from precisionlab.auditing.judging import digits_for, verdict
 from precisionlab.backends import BallBackend, Snapshot
 from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError
-from precisionlab.problems import Constant, Problem, Real, as_problem, constant, parameters
+from precisionlab.language import as_problem
+from precisionlab.problems import Constant, Problem, Real, constant, parameters
 from precisionlab.problems.balls import Ball
 from precisionlab.references.finding import find_references
 from precisionlab.results.accuracy import relative_error

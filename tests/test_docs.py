@@ -12,8 +12,8 @@ import pytest
 import precisionlab as pl
 from precisionlab import limits
 from precisionlab.certifiers import CERTIFIERS
+from precisionlab.language.names import FAMILIES
 from precisionlab.methods import METHODS
-from precisionlab.problems.families import FAMILIES
 from precisionlab.problems.quantities import QUANTITIES
 
 ROOT = Path(__file__).parents[1]

@@ -17,7 +17,8 @@ from precisionlab.auditing.records import Columns, Record
 from precisionlab.backends import get_backend
 from precisionlab.backends.exact import full_text
 from precisionlab.errors import InputError
-from precisionlab.problems import Constant, Problem, constant, free_names, parse
+from precisionlab.language import free_names, parse
+from precisionlab.problems import Constant, Problem, constant
 from precisionlab.problems.node import brief
 from precisionlab.running.files import read_text
 from precisionlab.solving.templates import bind

@@ -11,9 +11,8 @@ from precisionlab.backends import STANDARD_BACKENDS, get_backend
 from precisionlab.certifiers import CERTIFIERS
 from precisionlab.cli import options
 from precisionlab.cli.output import Format, show
+from precisionlab.language.names import FAMILIES, signature
 from precisionlab.methods import METHODS
-from precisionlab.problems.families import FAMILIES
-from precisionlab.problems.parser import signature
 from precisionlab.problems.quantities import QUANTITIES
 from precisionlab.studies import STUDIES
 

@@ -11,7 +11,7 @@ import typer
 
 from precisionlab.cli.output import Format, progress_bar
 from precisionlab.errors import InputError
-from precisionlab.problems.tokens import split_values
+from precisionlab.language.tokens import split_values
 from precisionlab.running.cluster import cluster_executor
 from precisionlab.running.files import read_text
 from precisionlab.running.runner import Runner

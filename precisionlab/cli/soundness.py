@@ -8,7 +8,7 @@ import typer
 from precisionlab.cli import options
 from precisionlab.cli.output import ExitCode
 from precisionlab.errors import InputError
-from precisionlab.problems import as_problem
+from precisionlab.language import as_problem
 from precisionlab.running.files import check_replaceable, make_folder, write_atomically
 from precisionlab.running.store import CACHE_FOLDER
 from precisionlab.soundness.campaign import Record, check_oracle_ran, is_trials_file, run_campaign, summary, trials_text

@@ -7,7 +7,8 @@ from typing import Any
 from precisionlab import limits
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import InputError, unknown_name
-from precisionlab.problems import Constant, Problem, Variable, parameters, parse
+from precisionlab.language import parse
+from precisionlab.problems import Constant, Problem, Variable, parameters
 
 Settings = Mapping[str, Any]
 Reader = Callable[[str, Any], Any]

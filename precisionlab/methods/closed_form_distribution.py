@@ -7,13 +7,13 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnableError, UnsupportedError
+from precisionlab.families.base import DiscreteFamily
 from precisionlab.methods.base import Settings
 from precisionlab.methods.distribution import Distribution
 from precisionlab.numerics.adaptive import Panel, integrate_adaptively, panels_between
 from precisionlab.numerics.guard_bits import signed_sum
 from precisionlab.problems import Variable
 from precisionlab.problems.exact import formula, law_of
-from precisionlab.problems.families import DiscreteFamily
 from precisionlab.problems.laws.finite import FiniteLaw
 from precisionlab.problems.laws.images import AffineImage
 from precisionlab.problems.laws.law import Formula, Law

@@ -1,8 +1,7 @@
-"""The problem language: exact constants, families, their arithmetic, quantities and the parser."""
+"""What a problem is made of: exact constants, variables, the capabilities that they offer, and quantities."""
 
 from precisionlab.problems.constants import Constant, Real, constant
-from precisionlab.problems.parser import as_problem, free_names, parse
 from precisionlab.problems.problem import Problem
 from precisionlab.problems.variables import Variable
 
-__all__ = ["Constant", "Problem", "Real", "Variable", "as_problem", "constant", "free_names", "parse"]
+__all__ = ["Constant", "Problem", "Real", "Variable", "constant"]

@@ -65,9 +65,6 @@ class Constant(Node):
         else:
             self._seal(*_spelling(operation, operands), operands)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Constant, (self.rational, self.operation, *self.operands)
-
     def _evaluated(self, working: int) -> arb:
         balls: dict[int, arb] = self.__dict__.setdefault("_balls", {})
         if (ball := balls.get(working)) is None:

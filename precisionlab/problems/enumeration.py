@@ -2,25 +2,24 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any
 
 from flint import fmpz_poly
 
 from precisionlab.errors import InputError
-from precisionlab.numerics.combining import repeated
+from precisionlab.numerics.combining import rational_gcd, repeated
 from precisionlab.problems.constants import Constant, constant
-from precisionlab.problems.families import Binomial, Discrete
+from precisionlab.problems.facts import MOST_ATOMS
 from precisionlab.problems.laws.finite import FiniteLaw
-from precisionlab.problems.variables import Abs, Affine, Exp, Log, Mixture, Power, Product, Sum, Variable
+from precisionlab.problems.variables import Calculus, Terms, Variable
 
 Weights = dict[Any, int]
 """Whole numbers proportional to the masses, by value: a Fraction, or an irrational Constant."""
 
 _MOST_PAIRS = 60_000
-_MOST_ATOMS = 20_000
 _MOST_WEIGHT_BITS = 2**15
 _MOST_TABLE_BITS = 2**25
 
@@ -63,43 +62,50 @@ def _whole_multiples(masses: Iterable[Any]) -> list[int]:
 
 
 def _check_size(atoms: float, bits: float) -> None:
-    if atoms > _MOST_ATOMS or bits > _MOST_WEIGHT_BITS or atoms * bits > _MOST_TABLE_BITS:
+    if atoms > MOST_ATOMS or bits > _MOST_WEIGHT_BITS or atoms * bits > _MOST_TABLE_BITS:
         raise _NotEnumerableError
 
 
-class _Enumeration:
-    def __init__(self) -> None:
-        self.pairs_left = _MOST_PAIRS
+class _Enumeration(Calculus[Weights]):
+    pairs_left = _MOST_PAIRS
+    name = "enumeration"
 
-    def of(self, x: Variable) -> Weights:
-        match x:
-            case Discrete():
-                return _gathered(zip(x.values, _whole_multiples(p.rational for p in x.probs), strict=True))
-            case Binomial() if x.trials:
-                trial = zip((0, 1), _whole_multiples([(1 - x.p).rational, x.p.rational]), strict=True)
-                return self._sum([({Fraction(value): weight for value, weight in trial if weight}, x.trials)])
-            case Binomial():
-                return {Fraction(0): 1}
-            case Affine():
-                return self._mapped(x.base, lambda value: x.scale * value + x.shift)
-            case Power() if 2 * x.exponent == 1:
-                return self._mapped(x.base, Constant.sqrt)
-            case Power():
-                return self._mapped(x.base, lambda value: value**x.exponent)
-            case Exp() | Log():
-                return self._mapped(x.base, Constant.exp if isinstance(x, Exp) else Constant.log)
-            case Abs():
-                return self._mapped(x.base, abs)
-            case Mixture():
-                parts = [self.of(part) for part in x.parts]
-                shares = (share / sum(part.values()) for share, part in zip(x.weights, parts, strict=True))
-                factors = zip(_whole_multiples(share.rational for share in shares), parts, strict=True)
-                return _gathered((value, k * weight) for k, part in factors for value, weight in part.items())
-            case Sum():
-                return self._sum([(self.of(term), copies) for term, copies in x.terms])
-            case Product():
-                return self._combined(operator.mul, [(self.of(term), copies) for term, copies in x.terms])
+    def refuse(self, what: str) -> Weights:
         raise _NotEnumerableError
+
+    def family(self, x: Variable) -> Weights:
+        if (table := x.exact_summands()) is None:
+            raise _NotEnumerableError
+        masses, copies = table
+        one = _gathered(zip(masses, _whole_multiples(mass.rational for mass in masses.values()), strict=True))
+        return one if copies == 1 else self._sum([(one, copies)])
+
+    def affine(self, base: Variable, scale: Constant, shift: Constant) -> Weights:
+        return self._mapped(base, lambda value: scale * value + shift)
+
+    def power(self, base: Variable, exponent: Constant) -> Weights:
+        return self._mapped(base, Constant.sqrt if 2 * exponent == 1 else lambda value: value**exponent)
+
+    def exp(self, base: Variable) -> Weights:
+        return self._mapped(base, Constant.exp)
+
+    def log(self, base: Variable) -> Weights:
+        return self._mapped(base, Constant.log)
+
+    def abs(self, base: Variable) -> Weights:
+        return self._mapped(base, abs)
+
+    def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> Weights:
+        tables = [self.of(part) for part in parts]
+        shares = (share / sum(table.values()) for share, table in zip(weights, tables, strict=True))
+        factors = zip(_whole_multiples(share.rational for share in shares), tables, strict=True)
+        return _gathered((value, k * weight) for k, table in factors for value, weight in table.items())
+
+    def sum(self, terms: Terms) -> Weights:
+        return self._sum([(self.of(term), copies) for term, copies in terms])
+
+    def product(self, terms: Terms) -> Weights:
+        return self._combined(operator.mul, [(self.of(term), copies) for term, copies in terms])
 
     def _spend(self, pairs: int) -> None:
         self.pairs_left -= pairs
@@ -117,9 +123,9 @@ class _Enumeration:
             return self._combined(operator.add, terms)
         firsts = [min(weights) for weights, _ in terms]
         gaps = [value - first for (weights, _), first in zip(terms, firsts, strict=True) for value in weights]
-        step = Fraction(math.gcd(*(gap.numerator for gap in gaps)) or 1, math.lcm(*(gap.denominator for gap in gaps)))
+        step = rational_gcd(gaps) or Fraction(1)
         degree = sum(copies * (max(weights) - min(weights)) for weights, copies in terms) / step
-        if degree > _MOST_ATOMS:
+        if degree > MOST_ATOMS:
             return self._combined(operator.add, terms)
         _check_size(int(degree), sum(copies * math.log2(sum(weights.values())) for weights, copies in terms))
         self._spend(int(degree))
@@ -143,9 +149,4 @@ class _Enumeration:
             _check_size(len(weights), max([sum(weights.values()), *sizes]).bit_length())
             return weights
 
-        result = None
-        for weights, copies in terms:
-            power = repeated(pair, weights, copies)
-            result = power if result is None else pair(result, power)
-        assert result is not None
-        return result
+        return reduce(pair, (repeated(pair, weights, copies) for weights, copies in terms))

@@ -1,10 +1,18 @@
 """What constants, variables and problems share: each is an immutable value that prints as its own text."""
 
-from collections.abc import Iterable
+import copyreg
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from enum import IntEnum
+from functools import cached_property
+from pkgutil import resolve_name
 from typing import Any
 
 from precisionlab import limits
+from precisionlab.errors import InputError
+
+PICKLE_VERSION = 1
 
 
 class Binding(IntEnum):
@@ -26,6 +34,9 @@ class Node:
     is_user_defined = False
     """Whether a user's own code is anywhere inside. The text does not pin that down, and nothing can prove it."""
 
+    _strangers: tuple["Node", ...] = ()
+    """The parts inside that the parser cannot make."""
+
     # Makes numpy scalars defer to our reflected operators.
     __array_ufunc__ = None
 
@@ -34,6 +45,8 @@ class Node:
         self.depth = 1 + max((node.depth for node in nodes), default=0)
         if any(node.is_user_defined for node in nodes):
             self.is_user_defined = True
+        if strangers := _strangers_among(nodes):
+            self._strangers = strangers
         limits.NESTING.check(self.depth)
         limits.PROBLEM_LENGTH.check(len(text))
         self.binding = binding
@@ -53,6 +66,23 @@ class Node:
         """The text, in brackets if it binds less tightly than that."""
         return self.text if self.binding >= at_least else f"({self.text})"
 
+    def _is_stranger(self) -> bool:
+        return not type(self).__module__.startswith("precisionlab.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """By the text, which outlives any change to the classes. Only a user's own parts go by their fields."""
+        if not self._is_stranger():
+            return from_text, (PICKLE_VERSION, self.text, self._strangers)
+        fields = {k: v for k, v in vars(self).items() if not isinstance(getattr(type(self), k, None), cached_property)}
+        return vars(copyreg)["__newobj__"], (type(self),), fields
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """For a user's own part, and for any node of a pickle from before those had a version."""
+        if not self._is_stranger():
+            with suppress(InputError):  # such as the larger of two constants, which only a support held
+                fields = vars(from_text(PICKLE_VERSION, fields["text"], _strangers_among(_nodes_in(fields.values()))))
+        vars(self).update(fields)
+
     def __setattr__(self, name: str, value: Any) -> None:
         if "text" in self.__dict__:
             raise AttributeError(f"{type(self).__name__} is immutable")
@@ -66,6 +96,29 @@ class Node:
 
     def __repr__(self) -> str:
         return self.text
+
+
+def from_text(version: int, text: str, strangers: tuple[Node, ...]) -> Node:
+    """Pickles name this function."""
+    if version > PICKLE_VERSION:
+        raise InputError(f"this pickle has version {version}, from a later precisionlab: upgrade to open it")
+    bindings = {}
+    for index, stranger in enumerate(sorted(strangers, key=lambda node: -len(node.text))):
+        bindings[f"own_{index}"] = stranger
+        text = re.sub(rf"\b{re.escape(stranger.text)}", f"own_{index}", text)
+    return resolve_name("precisionlab.language:parse")(text, **bindings)
+
+
+def _strangers_among(nodes: Iterable[Node]) -> tuple[Node, ...]:
+    return tuple(dict.fromkeys(x for node in nodes for x in ((node,) if node._is_stranger() else node._strangers)))
+
+
+def _nodes_in(values: Iterable[object]) -> Iterator[Node]:
+    for value in values:
+        if isinstance(value, Node):
+            yield value
+        elif isinstance(value, tuple):
+            yield from _nodes_in(value)
 
 
 def brief(thing: object, width: int = 70) -> str:

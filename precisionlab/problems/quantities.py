@@ -1,10 +1,11 @@
 """Problems: exact statements of one number to compute."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Self
 
 from precisionlab.errors import InputError
 from precisionlab.problems import parameters
-from precisionlab.problems.complex_constants import complex_constant, complex_parts
+from precisionlab.problems.complex_constants import ComplexConstant, complex_constant, complex_parts
 from precisionlab.problems.constants import Constant, Real
 from precisionlab.problems.node import brief
 from precisionlab.problems.orthant import Orthant
@@ -19,7 +20,13 @@ class Quantity(Problem):
 
     def _of(self, X: Variable, *arguments: Any) -> None:
         self.variable = variable(f"the first argument of {self.name}", X)
+        self.arguments = arguments
         self._seal_call(X, *arguments)
+
+    def of(self, X: Variable) -> Self:
+        """The same question about another variable."""
+        build: Callable[..., Self] = type(self)
+        return build(X, *self.arguments)
 
 
 class AtPoint(Quantity):
@@ -120,7 +127,7 @@ class LaplaceTransform(Transform):
 
     name = "laplace_transform"
 
-    def __init__(self, X: Variable, s: Real | complex) -> None:
+    def __init__(self, X: Variable, s: Real | complex | ComplexConstant) -> None:
         self.s_real, self.s_imag = complex_parts(s)
         self.is_complex = self.s_imag != 0
         self._of(X, complex_constant(self.s_real, self.s_imag))

@@ -1,231 +1,326 @@
-"""Random variables and the expressions built from them. Every operand is an independent copy.
+"""Random variables, and everything that a method or a certifier may ask of one.
 
-Build expressions with operators and the functions of `arithmetic`, which keep them in one normal form:
-sums and products are flat, equal operands are counted, and constants move outwards into one `Affine`.
+A family answers for itself, and an operation derives its answer from its operands'. Each default here says "unknown".
+Every operand is an independent copy.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
-from precisionlab import limits
-from precisionlab.errors import InputError
-from precisionlab.numerics.combining import in_pairs
-from precisionlab.problems import parameters
+from flint import arb
+
+from precisionlab.deadline import NEVER, Deadline
+from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real, is_real
-from precisionlab.problems.node import Binding, Node, brief
-from precisionlab.problems.support import WHOLE_LINE, Support
+from precisionlab.problems.facts import Derivation, Masses, Symmetry
+from precisionlab.problems.laws.law import Law
+from precisionlab.problems.literals import exact_base
+from precisionlab.problems.node import Node, brief
+from precisionlab.problems.pieces.piece import Pieces
+from precisionlab.problems.support import Support
+from precisionlab.problems.transforms.located import Located
+
+T = TypeVar("T")
+
+Terms = tuple[tuple["Variable", int], ...]
+"""Different variables, each with its number of independent copies."""
+
+OPERATORS: dict[str, Callable[..., Any]] = {}
+"""What builds `+`, `abs` and the like. Each is entered by the module that defines it."""
 
 
-def _operator(name: str, reflected: bool = False) -> Any:
-    def method(self: "Variable", other: Any) -> Any:
-        from precisionlab.problems import arithmetic  # which builds the classes of this module
-
+def _operator(symbol: str, reflected: bool = False) -> Callable[["Variable", "Variable | Real"], "Variable"]:
+    def method(self: "Variable", other: "Variable | Real") -> "Variable":
         if not (isinstance(other, Variable) or is_real(other)):
             return NotImplemented
-        return getattr(arithmetic, name)(*((other, self) if reflected else (self, other)))
+        return OPERATORS[symbol](*((other, self) if reflected else (self, other)))
 
     return method
 
 
 class Variable(Node, ABC):
-    """A real random variable."""
+    """A real random variable. Combine variables and numbers with `+ - * / **` and `abs`."""
 
     has_atoms: bool
     """Whether some single value has positive probability."""
     has_density: bool
     """Whether the atoms, if any, leave some probability over. A mixed variable has both."""
+    children: tuple["Variable", ...] = ()
+    """The operands."""
 
-    @property
-    @abstractmethod
-    def support(self) -> Support: ...
+    __add__, __radd__ = _operator("+"), _operator("+", reflected=True)
+    __sub__, __rsub__ = _operator("-"), _operator("-", reflected=True)
+    __mul__, __rmul__ = _operator("*"), _operator("*", reflected=True)
+    __truediv__, __rtruediv__ = _operator("/"), _operator("/", reflected=True)
+    __pow__ = _operator("**")
 
-    __add__, __radd__ = _operator("add"), _operator("add", reflected=True)
-    __sub__, __rsub__ = _operator("subtract"), _operator("subtract", reflected=True)
-    __mul__, __rmul__ = _operator("multiply"), _operator("multiply", reflected=True)
-    __truediv__, __rtruediv__ = _operator("divide"), _operator("divide", reflected=True)
-    __pow__, __rpow__ = _operator("power"), _operator("power", reflected=True)
+    def __rpow__(self, other: Real) -> "Variable":
+        return OPERATORS["**"](exact_base(other, self), self) if is_real(other) else NotImplemented
 
-    def __neg__(self) -> Any:
+    def __neg__(self) -> "Variable":
         return self * -1
 
     def __pos__(self) -> "Variable":
         return self
 
-    def __abs__(self) -> Any:
-        return self if self.support.is_non_negative else Abs(self)
+    def __abs__(self) -> "Variable":
+        return OPERATORS["abs"](self)
+
+    # Structure
+
+    def build(self, calculus: "Calculus[T]") -> T:
+        """This variable in terms of the primitives of a calculus."""
+        return calculus.refuse(brief(self))
+
+    def as_affine(self) -> tuple["Variable", Constant, Constant]:
+        """(core, scale, shift), where this is scale × core + shift."""
+        return self, ONE, ZERO
+
+    def as_power(self) -> tuple["Variable", Constant]:
+        """(base, exponent)"""
+        return self, ONE
+
+    def as_exponential(self) -> "Variable | None":
+        """The Y of which this is exp(Y)."""
+        return None
+
+    def as_logarithm(self) -> "Variable | None":
+        """The Y of which this is log(Y)."""
+        return None
+
+    def as_sum(self) -> Terms | None:
+        return None
+
+    def as_product(self) -> Terms | None:
+        return None
+
+    def as_mixture(self) -> tuple[tuple["Variable", Constant], ...] | None:
+        """Each part with its probability."""
+        return None
+
+    def standard_form(self) -> "Variable":
+        """The same law as an expression in more basic families, or else itself."""
+        return self
+
+    # Exact facts. False and None mean "not known".
+
+    @property
+    @abstractmethod
+    def support(self) -> Support: ...
+
+    is_count = False
+    """Whether the atoms are all the whole numbers of the support, and hold all the probability."""
+    has_regular_density = False
+    """Whether the density is bounded, continuous and positive on the whole line."""
+    is_continuous_inside = False
+    """Whether the density has no jump inside the support, as long as no operand has atoms or is a mixture."""
+
+    @cached_property
+    def is_known(self) -> bool:
+        """Whether these facts and capabilities can be trusted: no family inside is a user's function or subclass."""
+        return all(child.is_known for child in self.children)
+
+    @property
+    def symmetry(self) -> Symmetry | None:
+        return None
+
+    @cached_property
+    def atom_spacing(self) -> Fraction | None:
+        """A rational of which every atom is a whole multiple. It is 0 if only 0 can be an atom."""
+        return Fraction(0) if not self.has_atoms else self._atom_spacing()
+
+    def _atom_spacing(self) -> Fraction | None:
+        return None
+
+    def takes(self, value: Constant) -> bool | None:
+        """Whether a value in the support is an atom. Ask through `has_atom_at`."""
+        return None
+
+    # Exact rules. Each gives a simpler variable with the same law, or None.
+
+    def rewritten(self) -> "Variable":
+        """Ask through `simplify`."""
+        return self
+
+    def moved(self, scale: Constant, shift: Constant) -> "Variable | None":
+        """scale × X + shift"""
+        return None
+
+    def stretched(self, factor: Constant) -> "Variable | None":
+        """factor × X, for a positive factor."""
+        return None
+
+    def raised(self, exponent: Constant) -> "Variable | None":
+        return None
+
+    def logarithm(self) -> "Variable | None":
+        return None
+
+    def absolute(self) -> "Variable | None":
+        return None
+
+    def sum_key(self, factor: Constant) -> Hashable | None:
+        """Multiples factor × X whose keys are equal add up to a multiple of one family, which `summed` gives."""
+        return None
+
+    def summed(self, terms: Sequence[tuple[Self, int]]) -> "Variable":
+        raise NotImplementedError
+
+    def merged_factors(self, terms: Terms) -> Terms | None:
+        """Fewer factors, for a product in which this is a factor or the base of one."""
+        return None
+
+    # Closed forms
+
+    def law(self) -> Law | None:
+        """The density, tails and quantiles over any backend, of a simplified variable. Ask through `law_of`."""
+        return None
+
+    def law_of_sum(self, terms: Terms) -> Law | None:
+        """For a sum in which this, or a multiple of it, is a term."""
+        return None
+
+    def law_of_product(self, terms: Terms) -> Law | None:
+        """For a product in which this, or a power of it, is a factor. Likewise the other `_of_product`s."""
+        return None
+
+    def derive_moment(self, k: int) -> Derivation | None:
+        """E[X^k], for k from 1."""
+        return None
+
+    def derive_power_moment(self, order: Constant) -> Derivation | None:
+        """E[X^order], for an order that is negative or fractional."""
+        return None
+
+    def derive_transform(self, s_real: Constant, s_imag: Constant) -> Derivation | None:
+        """E[exp(-sX)], for s other than 0."""
+        return None
+
+    # Capabilities for proofs. They hold balls at the working precision.
+
+    def exact_summands(self) -> tuple[dict[Constant, Constant], int] | None:
+        """A table of masses, and the number of its copies that add up to a family with finitely many atoms."""
+        return None
+
+    def masses(self, tail: arb, deadline: Deadline) -> Masses:
+        """Of a discrete family, leaving out about `tail` of probability on each side."""
+        raise UnsupportedError(f"the atoms of {brief(self)} cannot be listed")
+
+    has_pieces = False
+
+    def pieces(self, deadline: Deadline = NEVER) -> Pieces:
+        """The density as analytic pieces, if it `has_pieces`."""
+        raise UnsupportedError(f"the density of {brief(self)} has no analytic pieces")
+
+    def pieces_of_product(self, terms: Terms) -> Callable[[], Pieces] | None:
+        return None
+
+    def transform(self, deadline: Deadline) -> Located | None:
+        """The Laplace transform, with its bounds."""
+        simpler = simplify(self)
+        return None if simpler == self else simpler.transform(deadline)
+
+    def transform_of_product(self, terms: Terms, deadline: Deadline) -> Located | None:
+        return None
+
+    def transform_of_log(self, deadline: Deadline) -> Located | None:
+        """That of log |X|, in which a product is a sum."""
+        form = self.standard_form()
+        return None if form == self else form.transform_of_log(deadline)
 
 
-Terms = tuple[tuple[Variable, int], ...]
-"""Different variables, each with its number of independent copies."""
+class Calculus(Generic[T]):
+    """An engine that builds something for a variable from what it has built for the operands.
+
+    It overrides the primitives that it can do, and gets each operand from `of`. The others refuse.
+    """
+
+    name: ClassVar[str]
+
+    @cached_property
+    def built(self) -> dict[Variable, T]:
+        return {}
+
+    def of(self, x: Variable) -> T:
+        """A part that occurs twice is built once."""
+        if x not in self.built:
+            self.built[x] = x.build(self)
+        return self.built[x]
+
+    def refuse(self, what: str) -> T:
+        raise UnsupportedError(f"{self.name} has no rule for {what}")
+
+    def family(self, x: Variable) -> T:
+        return self.refuse(brief(x))
+
+    def affine(self, base: Variable, scale: Constant, shift: Constant) -> T:
+        return self.refuse("a scaled or shifted variable")
+
+    def sum(self, terms: Terms) -> T:
+        return self.refuse("a sum")
+
+    def product(self, terms: Terms) -> T:
+        return self.refuse("a product")
+
+    def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> T:
+        return self.refuse("a mixture")
+
+    def power(self, base: Variable, exponent: Constant) -> T:
+        """The exponent is whole unless the base is non-negative."""
+        return self.refuse("a power")
+
+    def exp(self, base: Variable) -> T:
+        return self.refuse("an exponential")
+
+    def log(self, base: Variable) -> T:
+        return self.refuse("a logarithm")
+
+    def abs(self, base: Variable) -> T:
+        return self.refuse("an absolute value")
 
 
-def variable(name: str, value: Any) -> Variable:
+def walk(x: Variable) -> Iterator[Variable]:
+    """Each different part of an expression once, from left to right."""
+    seen, waiting = set(), [x]
+    while waiting:
+        if (part := waiting.pop()) not in seen:
+            seen.add(part)
+            yield part
+            waiting += reversed(part.children)
+
+
+def leaves(x: Variable) -> Iterator[Variable]:
+    """The different families that an expression is built from."""
+    return (part for part in walk(x) if not part.children)
+
+
+@lru_cache(maxsize=1024)
+def simplify(x: Variable) -> Variable:
+    """An equal law, as one family where a rule gives one. What cannot be merged is simplified part by part."""
+    try:
+        return x.rewritten()
+    except InputError:  # a parameter past a limit, or one whose sign cannot be decided
+        return x
+
+
+def summands(x: Variable) -> Terms:
+    """The terms of a sum; any other variable is a sum of one."""
+    return x.as_sum() or ((x, 1),)
+
+
+def factors(x: Variable) -> Terms:
+    return x.as_product() or ((x, 1),)
+
+
+def variable(name: str, value: object) -> Variable:
     if not isinstance(value, Variable):
         raise InputError(f"{name} must be a random variable such as Normal(0, 1), not {brief(value)}")
     return value
 
 
-def summands(x: Variable) -> Terms:
-    """The terms of a sum; any other variable is a sum of one."""
-    return x.terms if isinstance(x, Sum) else ((x, 1),)
-
-
-def factors(x: Variable) -> Terms:
-    return x.terms if isinstance(x, Product) else ((x, 1),)
-
-
-def _counted(terms: Iterable[tuple[Variable, int]]) -> Terms:
-    counts: dict[Variable, int] = {}
-    for term, copies in terms:
-        counts[term] = counts.get(term, 0) + copies
-    limits.TERMS.check(len(counts))
-    limits.COUNT.check(max(counts.values()))
-    return tuple(counts.items())
-
-
-class Sum(Variable):
-    def __init__(self, terms: Iterable[tuple[Variable, int]]) -> None:
-        self.terms = _counted(terms)
-        self.has_atoms = all(term.has_atoms for term, _ in self.terms)
-        self.has_density = any(term.has_density for term, _ in self.terms)
-        texts = [term.text if copies == 1 else f"iid_sum({term}, {copies})" for term, copies in self.terms]
-        text = texts[0] + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in texts[1:])
-        self._seal(text, Binding.SUM if len(texts) > 1 else Binding.ATOM, (term for term, _ in self.terms))
-
-    @cached_property
-    def support(self) -> Support:
-        return in_pairs(Support.__add__, (term.support.scaled(ONE * copies) for term, copies in self.terms))
-
-
-class Product(Variable):
-    """X / Y is the product of X and `Power(Y, -1)`."""
-
-    def __init__(self, terms: Iterable[tuple[Variable, int]]) -> None:
-        from precisionlab.problems.atoms import has_atom_at
-
-        self.terms = _counted(terms)
-        self.has_atoms = all(term.has_atoms for term, _ in self.terms) or any(
-            term.has_atoms and has_atom_at(term, ZERO) is not False for term, _ in self.terms
-        )
-        self.has_density = any(term.has_density for term, _ in self.terms)
-        text = ""
-        for term, copies in self.terms:
-            if text and copies == 1 and isinstance(term, Power) and term.exponent == -1:
-                text += f" / {term.base.operand(Binding.POWER)}"
-            else:
-                text += " * " * bool(text)
-                text += term.operand(Binding.POWER) if copies == 1 else f"iid_product({term}, {copies})"
-        self._seal(text, Binding.PRODUCT if len(self.terms) > 1 else Binding.ATOM, (term for term, _ in self.terms))
-
-    @cached_property
-    def support(self) -> Support:
-        return in_pairs(Support.__mul__, (term.support.repeated(copies) for term, copies in self.terms))
-
-
-class Transformed(Variable):
-    """A fixed function of one variable."""
-
-    def __init__(self, base: Variable, text: str, binding: Binding = Binding.ATOM) -> None:
-        self.base = base
-        self.has_atoms, self.has_density = base.has_atoms, base.has_density
-        self._seal(text, binding, (base,))
-
-
-class Affine(Transformed):
-    """scale × base + shift, with a scale that is not zero."""
-
-    def __init__(self, base: Variable, scale: Constant, shift: Constant) -> None:
-        self.scale, self.shift = scale, shift
-        text, binding = base.text, base.binding
-        if scale != 1:
-            # A leading minus is only ever that of a rational, so that a sum may print it as " - ".
-            signed_symbol = scale.rational is None and scale.text.startswith("-")
-            multiplier = f"({scale})" if signed_symbol else scale.operand(Binding.PRODUCT)
-            factor = "-" if scale == -1 else f"{multiplier} * "
-            text, binding = factor + base.operand(Binding.PRODUCT), Binding.PRODUCT
-        if shift != 0:
-            negative = shift.rational is not None and shift < 0
-            text += f" - {-shift}" if negative else f" + {shift.operand(Binding.PRODUCT)}"
-            binding = Binding.SUM
-        super().__init__(base, text, binding)
-
-    @cached_property
-    def support(self) -> Support:
-        return self.base.support.scaled(self.scale) + Support(self.shift, self.shift)
-
-
-class Power(Transformed):
-    """base**exponent. The exponent is whole unless the base is non-negative."""
-
-    def __init__(self, base: Variable, exponent: Constant) -> None:
-        self.exponent = exponent
-        if exponent == ONE / 2:
-            super().__init__(base, f"sqrt({base})")
-        else:
-            super().__init__(base, f"{base.operand(Binding.ATOM)}**{exponent.operand(Binding.SIGN)}", Binding.POWER)
-
-    @cached_property
-    def support(self) -> Support:
-        return self.base.support.power(self.exponent)
-
-
-class Exp(Transformed):
-    def __init__(self, base: Variable) -> None:
-        super().__init__(base, f"exp({base})")
-
-    @cached_property
-    def support(self) -> Support:
-        lower, upper = self.base.support.lower, self.base.support.upper
-        return Support(ZERO if lower is None else lower.exp(), None if upper is None else upper.exp())
-
-
-class Log(Transformed):
-    def __init__(self, base: Variable) -> None:
-        super().__init__(base, f"log({base})")
-
-    @cached_property
-    def support(self) -> Support:
-        ends = self.base.support.lower, self.base.support.upper
-        return Support(*(None if end is None or end.sign() == 0 else end.log() for end in ends))
-
-
-class Abs(Transformed):
-    def __init__(self, base: Variable) -> None:
-        super().__init__(base, f"abs({base})")
-
-    @cached_property
-    def support(self) -> Support:
-        return self.base.support.absolute()
-
-
-class Mixture(Variable):
-    """One of the parts, chosen with these probabilities. Parts of weight zero are dropped."""
-
-    def __init__(self, parts: Iterable[Variable], weights: Iterable[Real]) -> None:
-        given = [variable("each part of a Mixture", part) for part in parameters.entries("Mixture's parts", parts)]
-        shares = parameters.weights("Mixture's weights", weights, len(given))
-        self.parts = tuple(part for part, share in zip(given, shares, strict=True) if share > 0)
-        self.weights = tuple(share for share in shares if share > 0)
-        self.has_atoms = any(part.has_atoms for part in self.parts)
-        self.has_density = any(part.has_density for part in self.parts)
-        self._seal_call(self.parts, self.weights)
-
-    @cached_property
-    def support(self) -> Support:
-        return Support.hull(end for part in self.parts for end in part.support.ends)
-
-
-class CorrelatedProduct(Variable):
-    """The product of two jointly normal variables with correlation rho."""
-
-    has_atoms, has_density, support = False, True, WHOLE_LINE
-
-    def __init__(self, mu_x: Real, sigma_x: Real, mu_y: Real, sigma_y: Real, rho: Real) -> None:
-        self.mu_x = parameters.real("CorrelatedProduct's mu_x", mu_x)
-        self.sigma_x = parameters.positive("CorrelatedProduct's sigma_x", sigma_x)
-        self.mu_y = parameters.real("CorrelatedProduct's mu_y", mu_y)
-        self.sigma_y = parameters.positive("CorrelatedProduct's sigma_y", sigma_y)
-        self.rho = parameters.correlation("CorrelatedProduct's rho", rho)
-        self._seal_call(self.mu_x, self.sigma_x, self.mu_y, self.sigma_y, self.rho)
+def variable_or_constant(name: str, value: object) -> Variable:
+    """A number becomes the variable that always has that value."""
+    return OPERATORS["constant"](value) if is_real(value) else variable(name, value)

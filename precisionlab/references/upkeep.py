@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from precisionlab.errors import CertificationError, InputError
-from precisionlab.problems import Problem, as_problem
+from precisionlab.language import as_problem
+from precisionlab.problems import Problem
 from precisionlab.problems.node import brief
 from precisionlab.references.files import Entry, file_text, is_reference_file, read_entries
 from precisionlab.references.finding import certify_all

@@ -12,7 +12,8 @@ from mpmath import mp
 
 from precisionlab.backends import BallBackend, Snapshot
 from precisionlab.errors import InputError
-from precisionlab.problems import Problem, parse
+from precisionlab.language import parse
+from precisionlab.problems import Problem
 from precisionlab.problems.complex_constants import complex_parts
 from precisionlab.results.decimals import DecimalBall, decimal, proved_digits, widest
 from precisionlab.results.status import Status

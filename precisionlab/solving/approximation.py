@@ -5,10 +5,11 @@ from typing import Any
 
 from precisionlab.backends import Backend, get_backend
 from precisionlab.errors import UnsupportedError
+from precisionlab.language import parse
 from precisionlab.methods import METHODS, get_method
 from precisionlab.methods.distribution import Distribution
 from precisionlab.methods.lattice import LAST_RESORT
-from precisionlab.problems import Variable, parse
+from precisionlab.problems import Variable
 from precisionlab.problems.variables import variable
 
 

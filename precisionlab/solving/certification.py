@@ -8,7 +8,8 @@ from precisionlab.certifiers import CERTIFIERS
 from precisionlab.certifiers.prover import prove
 from precisionlab.deadline import Deadline
 from precisionlab.errors import CertificationError, InputError, UnableError, unknown_name
-from precisionlab.problems import Problem, as_problem, parameters
+from precisionlab.language import as_problem
+from precisionlab.problems import Problem, parameters
 from precisionlab.results.enclosure import Enclosure
 
 

@@ -10,8 +10,9 @@ from flint import arb
 
 from precisionlab.backends import Backend, Flags, Snapshot, get_backend
 from precisionlab.errors import LongRunWarning, UnableError, UnsupportedError
+from precisionlab.language import as_problem
 from precisionlab.methods import METHODS, PREFERRED, Method, MethodLike, Settings, get_method, takes_setting
-from precisionlab.problems import Problem, as_problem
+from precisionlab.problems import Problem
 from precisionlab.results.estimate import Estimate
 from precisionlab.results.status import Status
 

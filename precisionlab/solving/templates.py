@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from precisionlab import limits
 from precisionlab.errors import InputError
-from precisionlab.problems import Problem, as_problem, free_names, parse
+from precisionlab.language import as_problem, free_names, parse
+from precisionlab.language.names import CONSTANTS, FUNCTIONS
+from precisionlab.problems import Problem
 from precisionlab.problems.node import brief
-from precisionlab.problems.parser import CONSTANTS, FUNCTIONS
 
 
 class Instance(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
-from precisionlab.problems import parse
+from precisionlab.language import parse
 
 SAMPLE_SIZE = 9
 

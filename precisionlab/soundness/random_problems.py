@@ -7,8 +7,8 @@ from itertools import count
 from statistics import fmean
 
 from precisionlab.errors import InputError
-from precisionlab.problems import as_problem
-from precisionlab.problems.families import FAMILIES
+from precisionlab.language import as_problem
+from precisionlab.language.names import FAMILIES
 from precisionlab.problems.quantities import QUANTITIES
 from precisionlab.soundness.random_families import RANDOM_FAMILIES, SAMPLE_SIZE, Dice, Drawn, size
 

@@ -8,7 +8,7 @@ from flint import acb, arb, ctx
 
 from precisionlab.certifiers import CERTIFIERS
 from precisionlab.certifiers.base import Certifier
-from precisionlab.problems import as_problem
+from precisionlab.language import as_problem
 from precisionlab.problems.quantities import Cdf, Sf
 from precisionlab.soundness import checks
 from precisionlab.soundness.checks import Finding, Verdict

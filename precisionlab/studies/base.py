@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any
 
 from precisionlab.errors import CertificationError, UnableError
-from precisionlab.problems import Problem, as_problem
+from precisionlab.language import as_problem
+from precisionlab.problems import Problem
 from precisionlab.references.finding import find_references
 from precisionlab.reporting import Report
 from precisionlab.results.enclosure import Enclosure

@@ -11,8 +11,9 @@ from flint import ctx
 
 from precisionlab.backends import Backend, Snapshot, get_backend
 from precisionlab.errors import InputError, WorkersLostError
+from precisionlab.language import as_problem
 from precisionlab.methods import MethodLike, Settings, get_method
-from precisionlab.problems import Problem, as_problem, parameters
+from precisionlab.problems import Problem, parameters
 from precisionlab.references.finding import DEFAULT_DIGITS, find_references
 from precisionlab.results.accuracy import RelativeError, relative_error
 from precisionlab.results.enclosure import Enclosure

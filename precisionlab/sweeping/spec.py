@@ -9,8 +9,8 @@ from typing import Any
 
 from precisionlab import limits
 from precisionlab.errors import InputError, unknown_name
-from precisionlab.problems import free_names
-from precisionlab.problems.tokens import split_values
+from precisionlab.language import free_names
+from precisionlab.language.tokens import split_values
 from precisionlab.running.files import check_format, read_text
 from precisionlab.solving.templates import instances
 from precisionlab.sweeping.cells import Cell

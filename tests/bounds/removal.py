@@ -23,7 +23,7 @@ from _pytest.runner import runtestprotocol
 from flint import arb
 
 ROOT = Path(__file__).resolve().parents[2]
-SEARCHED = ("backends", "numerics", "problems", "certifiers")
+SEARCHED = ("backends", "numerics", "problems", "operations", "families", "certifiers")
 NAME_OF_A_BOUND = re.compile(r"_(bound|error)$")
 MOST_SECONDS = 60
 

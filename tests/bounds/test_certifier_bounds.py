@@ -12,11 +12,9 @@ from precisionlab.certifiers.bracket.staircase import Staircase
 from precisionlab.certifiers.contour import CERTIFIERS
 from precisionlab.certifiers.contour.hyperbola import Branch
 from precisionlab.certifiers.contour.integrand import Integrand
-from precisionlab.certifiers.contour.lognormal import LogNormalTransform
-from precisionlab.certifiers.contour.translation import translate
-from precisionlab.certifiers.quadrature import standard_pieces
-from precisionlab.certifiers.quadrature.laws import law
 from precisionlab.deadline import Deadline
+from precisionlab.families import normal_pairs
+from precisionlab.families.lognormal import LogNormalTransform
 from precisionlab.problems.transforms.special import gamma_function_bound
 
 
@@ -32,15 +30,15 @@ def test_a_tail_left_to_chernoff_is_inside_the_radius():
 
 
 def test_the_bessel_tail_beyond_its_series():
-    piece = standard_pieces.BesselPiece()
+    piece = normal_pairs.BesselPiece()
     truth = piece.tail(1, arb(5)) / piece.factor
     # Far too near 0 for the expansion, so that its remainder is most of the radius.
     with ctx.workprec(32):
-        assert standard_pieces.BesselPiece()._far_tail(arb(5)).contains(truth)
+        assert normal_pairs.BesselPiece()._far_tail(arb(5)).contains(truth)
 
 
 def test_the_bessel_tail_over_a_wide_ball():
-    piece = law(pl.parse("Normal(0, 1) * Normal(0, 1)"))[-1][1]
+    piece = pl.parse("Normal(0, 1) * Normal(0, 1)").pieces()[-1][1]
     assert all(piece.tail(1, arb(2, 0.25)).contains(piece.tail(1, arb(x))) for x in (1.75, 2.25))
 
 
@@ -63,7 +61,7 @@ def test_the_gamma_function_falls_as_fast_as_its_bound(a):
 
 
 def test_a_panel_of_a_branch_is_bounded():
-    integrand = Integrand(translate(pl.Gamma(2, scale=1), Deadline()).whole(), arb(1), 1, Deadline())
+    integrand = Integrand(pl.Gamma(2, scale=1).transform(Deadline()).whole(), arb(1), 1, Deadline())
     branch = Branch(integrand, arb(1), arb(1), arb(0.5))
     for u in (1, 1.125, 1.25):
         s, direction = branch.point(arb(u))

@@ -11,10 +11,9 @@ from precisionlab.certifiers.contour.hyperbola import Branch, Hyperbola
 from precisionlab.certifiers.contour.integrand import Integrand
 from precisionlab.certifiers.contour.inversion import valley_of
 from precisionlab.certifiers.contour.line import Line, tilted_bound
-from precisionlab.certifiers.contour.lognormal import LogNormalTransform, TurnedRule
-from precisionlab.certifiers.contour.translation import translate
 from precisionlab.deadline import Deadline
 from precisionlab.errors import UnableError
+from precisionlab.families.lognormal import LogNormalTransform, TurnedRule
 from precisionlab.problems.constants import constant
 from precisionlab.problems.transforms.mellin import MellinRule
 from precisionlab.problems.transforms.survey import place_line, whole
@@ -30,7 +29,7 @@ def precision():
 
 
 def transform_of(text):
-    return translate(pl.parse(f"cdf({text}, 1)").variable, Deadline()).whole()
+    return pl.parse(f"cdf({text}, 1)").variable.transform(Deadline()).whole()
 
 
 def assert_bites(compute, truth, monkeypatch, owner, bound):

@@ -17,11 +17,11 @@ from precisionlab.certifiers.quadrature.integrands import (
     overlap,
     runs,
 )
-from precisionlab.certifiers.quadrature.laws import law, magnitudes
 from precisionlab.errors import CertificationError
-from precisionlab.problems import constant, families
+from precisionlab.problems import constant
 from precisionlab.problems.balls import ball
 from precisionlab.problems.pieces import adaptive
+from precisionlab.problems.pieces.images import magnitudes
 from precisionlab.problems.pieces.masses import integrated_mass
 
 N, U = "Normal(0, 1)", "Uniform(0, 1)"
@@ -129,8 +129,8 @@ def test_pieces_agree_with_the_family(text):
     family, b = pl.parse(text), BallBackend(128)
     for point in map(constant, ("0.7", "2.5", "3.5")):
         x = ball(point)
-        inside = [(w, p) for w, p in law(family) if end_of(p, -1) < float(x) < end_of(p, 1)]
-        below = sum(w for w, p in law(family) if end_of(p, 1) < float(x))
+        inside = [(w, p) for w, p in family.pieces() if end_of(p, -1) < float(x) < end_of(p, 1)]
+        below = sum(w for w, p in family.pieces() if end_of(p, 1) < float(x))
         for ours, theirs in (
             (sum((w * p.density(x) for w, p in inside), arb(0)), family.pdf(b, point)),
             (sum((w * p.mass(None, x) for w, p in inside), arb(below)), family.cdf(b, point)),
@@ -146,7 +146,7 @@ def along(run, w):
 @pytest.mark.parametrize("text", FAMILIES + IMAGES)
 def test_envelopes_lie_above_the_density(text):
     x, checked = pl.parse(text), 0
-    for piece in [p for _, p in law(x)] + [p for *_, p in magnitudes(x)]:
+    for piece in [p for _, p in x.pieces()] + [p for *_, p in magnitudes(x.pieces())]:
         for run in runs(end_of(piece, -1), end_of(piece, 1)):
             for w in map(arb, (0.9, 0.3, 0.05, 0.002)):
                 if (envelope := piece.envelope(run.side, start := along(run, w))) is None:
@@ -165,7 +165,7 @@ def test_envelopes_lie_above_the_density(text):
 
 @pytest.mark.parametrize("text", FAMILIES + IMAGES)
 def test_bounds_lie_above_the_mass(text):
-    for *_, piece in magnitudes(pl.parse(text)):
+    for *_, piece in magnitudes(pl.parse(text).pieces()):
         for run in runs(end_of(piece, -1), end_of(piece, 1)):
             for x in (along(run, arb(w)) for w in (0.5, 0.01)):
                 peak, mass = piece.bounds(*((None, x) if run.side < 0 else (x, None)))
@@ -189,14 +189,14 @@ CONTINUATIONS = {
 @given(st.floats(0.3, 0.7), st.floats(0, 0.25), st.floats(0, 0.6), st.sampled_from([-1, 0, 1]))
 def test_size_bounds_the_continuation(centre, width, height, corner):
     for text, density in CONTINUATIONS.items():
-        size = law(pl.parse(text))[-1][1].size(acb(arb(centre, width), arb(0, height)))
+        size = pl.parse(text).pieces()[-1][1].size(acb(arb(centre, width), arb(0, height)))
         assert size.is_finite()
         assert not arb(abs(density(mp.mpc(mp.mpf(centre) + corner * width, height)))) > size * (1 + 1e-15)
 
 
 @pytest.mark.parametrize("text", ["Gamma(1.5, scale=1)", "Beta(7.5, 7.5)", "LogNormal(0, 1)", "Levy(1)", f"{N} * {N}"])
 def test_size_is_not_finite_across_a_branch_cut(text):
-    assert not law(pl.parse(text))[-1][1].size(acb(arb(0.2, 0.3), arb(0, 0.1))).is_finite()
+    assert not pl.parse(text).pieces()[-1][1].size(acb(arb(0.2, 0.3), arb(0, 0.1))).is_finite()
 
 
 @pytest.mark.parametrize("nodes", [2, 4, 8])
@@ -212,7 +212,7 @@ def test_gauss_error_covers_a_function_that_nearly_attains_it(nodes):
 
 
 def test_a_panel_carries_its_gauss_error():
-    (_, piece), level = law(pl.parse(U))[0], Level(constant("1/4"), is_product=True)
+    (_, piece), level = pl.parse(U).pieces()[0], Level(constant("1/4"), is_product=True)
     integrand = DensityIntegrand(arb(1), piece, piece, level, next(overlap(piece, piece, level)))
     panel = adaptive._gauss(integrand, arb(0), arb(1), arb(1e-3), Request(1))
     assert panel.contains(arb(2.5).log())
@@ -220,14 +220,18 @@ def test_a_panel_carries_its_gauss_error():
 
 
 def test_the_size_of_a_tail_grows_off_the_axis():
-    (_, uniform), (_, normal), level = *law(pl.parse(U)), *law(pl.parse(N)), Level(constant(0), is_product=False)
+    (_, uniform), (_, normal), level = (
+        *pl.parse(U).pieces(),
+        *pl.parse(N).pieces(),
+        Level(constant(0), is_product=False),
+    )
     integrand = TailIntegrand(arb(1), uniform, normal, level, next(overlap(uniform, normal, level)), -1)
     assert integrand.size(acb(0, arb(0, 6))) > arb(abs(mp.erfc(3j / mp.sqrt(2)))) / 4
 
 
 @pytest.mark.parametrize("text", ["Gamma(40.5, scale=1)", "Beta(0.5, 30)", "StudentT(7)", "ChiSquared(3, 20)"])
 def test_integrated_masses_agree_with_the_special_functions(text):
-    piece = law(pl.parse(text))[0][1]
+    piece = pl.parse(text).pieces()[0][1]
     x, y = piece.centre * 0.75 + 0.001, piece.centre * 1.5 + 0.002
     for a, b in ((None, x), (x, y), (y, None)):
         found = integrated_mass(piece, a, b, Request(40))
@@ -262,11 +266,11 @@ def test_stops_at_the_deadline():
 
 
 def test_unknown_laws_are_refused():
-    class Lookalike(families.Normal):
+    class Lookalike(pl.Normal):
         pass
 
     ours = (*quadrature.CERTIFIERS, *bracket.CERTIFIERS, *reductions.CERTIFIERS, *reductions.LATE_CERTIFIERS)
-    own = families.Density("own", lambda b, x: b.exp(-x), (0, None))
+    own = pl.Density("own", lambda b, x: b.exp(-x), (0, None))
     for stranger in (Lookalike(0, 1), own):
         for x in (stranger * pl.Uniform(0, 1), pl.exp(stranger + pl.Poisson(1)), stranger + pl.Poisson(1)):
             for problem in (
@@ -284,7 +288,7 @@ def test_unknown_laws_are_refused():
 def test_the_far_tail_of_k0(x):
     with mp.workdps(40), ctx.workprec(64):
         scaled = mp.quad(lambda u: mp.exp(-x * (mp.cosh(u) - 1)) / mp.cosh(u), mp.linspace(0, 16 / mp.sqrt(x), 9))
-        ((_, _, piece), _) = magnitudes(pl.parse("Normal(0, 1) * Normal(0, 1)"))
+        ((_, _, piece), _) = magnitudes(pl.parse("Normal(0, 1) * Normal(0, 1)").pieces())
         found = piece.tail(1, arb(x))
         assert found.contains(arb(2 / mp.pi * mp.exp(-x) * scaled))
         assert found.rel_accuracy_bits() > 50

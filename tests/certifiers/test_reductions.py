@@ -11,7 +11,6 @@ from precisionlab.certifiers.reductions import CONDITIONING, STRADDLE
 from precisionlab.certifiers.reductions.cases import cases
 from precisionlab.certifiers.reductions.conditioning import density_ceiling
 from precisionlab.certifiers.reductions.moment_bounds import moment_ceiling
-from precisionlab.certifiers.reductions.spacing import atom_spacing
 from precisionlab.deadline import Deadline
 from precisionlab.errors import CertificationError, OutOfTimeError, UnableError
 from precisionlab.problems import constant
@@ -250,9 +249,9 @@ def test_many_cases_that_need_the_bracket_are_left_to_one_bracket():
 
 
 def test_atom_spacing():
-    assert atom_spacing(pl.parse("Poisson(1) / 4 + Discrete([1/6, 1], [0.5, 0.5])")) == Fraction(1, 12)
-    assert atom_spacing(pl.parse(f"{N} * Poisson(1)")) == 0
-    assert atom_spacing(pl.parse("sqrt(Poisson(1))")) is None
+    assert pl.parse("Poisson(1) / 4 + Discrete([1/6, 1], [0.5, 0.5])").atom_spacing == Fraction(1, 12)
+    assert pl.parse(f"{N} * Poisson(1)").atom_spacing == 0
+    assert pl.parse("sqrt(Poisson(1))").atom_spacing is None
 
 
 def test_a_tie_at_the_quantile_falls_short_instead_of_guessing():

@@ -10,9 +10,9 @@ from scipy import special, stats
 
 import precisionlab as pl
 from precisionlab.errors import InputError, LimitError, UnsupportedError
+from precisionlab.families import Density
 from precisionlab.methods.distribution import UnresolvedWarning
 from precisionlab.methods.lattice import LAST_RESORT
-from precisionlab.problems.families import Density
 from precisionlab.solving.distances import kolmogorov, total_variation
 from precisionlab.studies.lattice.published import TABLE_1, TABLE_3, TABLE_5
 

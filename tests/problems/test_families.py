@@ -15,7 +15,7 @@ from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import precisionlab as pl
-from precisionlab.problems.families import FAMILIES
+from precisionlab.language.names import FAMILIES
 
 mp = mpmath.mp.clone()
 mp.dps = 430

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import precisionlab as pl
-from precisionlab.problems.families.scipy_bridge import SCIPY_NAMES
+from precisionlab.language.scipy_bridge import SCIPY_NAMES
 
 SHAPES = {
     **dict.fromkeys(["norm", "cauchy", "laplace", "gumbel_r", "gumbel_l", "uniform"], ()),

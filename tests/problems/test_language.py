@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 
 from precisionlab.backends import get_backend
 from precisionlab.errors import InputError, LimitError, PrecisionLabError
-from precisionlab.problems import as_problem, constant, free_names, parse
-from precisionlab.problems.parser import FUNCTIONS
+from precisionlab.language import as_problem, free_names, parse
+from precisionlab.language.names import FUNCTIONS
+from precisionlab.problems import constant
 
 NUMBERS = st.sampled_from(["0", "1", "2", "-1", "-3", "0.1", "1/3", "-2/7", "1e-20", "pi", "sqrt(2)", "-log(3)"])
 LEAVES = st.sampled_from(["Normal(0, 1)", "LogNormal(0, 1/8)", "Gamma(2, rate=3)", "Levy(pi)"])

@@ -13,7 +13,7 @@ from flint import acb, arb, ctx
 from precisionlab.certifiers import CERTIFIERS
 from precisionlab.certifiers.closed_form import CLOSED_FORM
 from precisionlab.errors import UnableError
-from precisionlab.problems import as_problem, parser
+from precisionlab.language import as_problem, parser
 from precisionlab.problems.quantities import Sf
 from precisionlab.results.status import Status
 from precisionlab.running.isolation import Failure

@@ -6,7 +6,7 @@ import pytest
 from flint import arb
 
 import precisionlab as pl
-from precisionlab.problems.families.scipy_bridge import SCIPY_NAMES
+from precisionlab.language.scipy_bridge import SCIPY_NAMES
 from precisionlab.references.files import stored_reference
 from precisionlab.reporting.claims import Claim
 from precisionlab.reporting.model import Table

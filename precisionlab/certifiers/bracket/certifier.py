@@ -19,14 +19,15 @@ from precisionlab.certifiers.bracket.narrow import Kernel, kernels
 from precisionlab.certifiers.bracket.normal_limit import NormalLimit, normal_limits
 from precisionlab.certifiers.bracket.readings import Range
 from precisionlab.certifiers.bracket.staircase import Bounds
-from precisionlab.certifiers.quadrature.laws import has_law
+from precisionlab.certifiers.expressions import exactly, known_variable
 from precisionlab.certifiers.reductions.moment_bounds import moment_ceiling
-from precisionlab.certifiers.reductions.spacing import between_atoms, may_be_atom
-from precisionlab.certifiers.standard_form import exactly, known_variable, operands, standard_form
 from precisionlab.errors import InputError, UnableError
-from precisionlab.problems import Constant, Problem, Variable, arithmetic, constant
+from precisionlab.operations.exponential import log
+from precisionlab.operations.kinds import Combination, Map
+from precisionlab.operations.sum import iid_sum, total
+from precisionlab.problems import Constant, Problem, Variable, constant
+from precisionlab.problems.atoms import between_atoms, may_be_atom
 from precisionlab.problems.quantities import Cdf, Moment, Pmf, Prob, Quantile, Sf
-from precisionlab.problems.variables import Abs, Affine, Exp, Log, Power, Product, Sum
 
 _WORKING_BITS = 160
 _REACHES = (8.0, math.inf, 2.0**-10)
@@ -84,7 +85,7 @@ class Question:
         return self.atom
 
     def _window(self, point: Constant) -> Window | None:
-        if not isinstance(self.x, Sum):
+        if self.x.as_sum() is None:
             return None
         ends = zip((-1, 1), self.x.support.ends, strict=True)
         rooms = [Window(side, 1.125 * side * float(end - point)) for side, end in ends if isinstance(end, Constant)]
@@ -97,11 +98,11 @@ def _question(x: Variable, point: Constant | None, side: int) -> Question:
     if not side or point is None:
         return Question(x, point, side)
     point = between_atoms(x, point)
-    if isinstance(x, Affine) and (x.scale > 0 or not x.has_atoms):
-        return _question(x.base, (point - x.shift) / x.scale, side * x.scale.sign())
-    if isinstance(x, Product) and not x.has_atoms and point > 0 and all(t.support.is_non_negative for t in operands(x)):
-        logarithms = [arithmetic.iid_sum(arithmetic.log(term), copies) for term, copies in x.terms]
-        return _question(arithmetic.total(logarithms), point.log(), side)
+    (core, scale, shift), terms = x.as_affine(), x.as_product()
+    if core != x and (scale > 0 or not x.has_atoms):
+        return _question(core, (point - shift) / scale, side * scale.sign())
+    if terms and not x.has_atoms and point > 0 and all(term.support.is_non_negative for term, _ in terms):
+        return _question(total([iid_sum(log(term), copies) for term, copies in terms]), point.log(), side)
     return Question(x, point, side)
 
 
@@ -113,14 +114,14 @@ def _interval_questions(x: Variable, a: Constant, b: Constant) -> list[Question]
 @lru_cache(maxsize=256)
 def _size(x: Variable) -> tuple[int, int, frozenset[Variable]]:
     """The number of draws that x takes, that of convolutions in one bound on it, and its standard families."""
-    if not (inner := operands(x := standard_form(x))):
+    if not (inner := (x := x.standard_form()).children):
         return 1, 0, frozenset([x])
-    copies = [n for _, n in x.terms] if isinstance(x, Sum | Product) else [1] * len(inner)
+    copies = [n for _, n in x.terms] if isinstance(x, Combination) else [1] * len(inner)
     draws, convolutions, leaves = zip(*map(_size, inner), strict=True)
-    joins = sum(n.bit_length() + n.bit_count() - 1 for n in copies) - 1 if isinstance(x, Sum | Product) else 0
-    joins *= 4 if isinstance(x, Product) and not x.support.is_non_negative else 1
-    total = min(sum(map(math.prod, zip(draws, copies, strict=True))), 10**100)
-    return total, sum(convolutions) + joins, frozenset().union(*leaves)
+    joins = sum(n.bit_length() + n.bit_count() - 1 for n in copies) - 1 if isinstance(x, Combination) else 0
+    joins *= 4 if x.as_product() and not x.support.is_non_negative else 1
+    all_draws = min(sum(map(math.prod, zip(draws, copies, strict=True))), 10**100)
+    return all_draws, sum(convolutions) + joins, frozenset().union(*leaves)
 
 
 def _plan(x: Variable, depth: float, reach: float, is_fine: bool) -> tuple[Grid, Mesh]:
@@ -189,7 +190,7 @@ def _questions(problem: Cdf | Sf | Prob | Quantile | Moment) -> list[Question]:
     assert x is not None
     match problem:
         case Moment():
-            return [_question(arithmetic.power(x, problem.k), None, 0)]
+            return [_question(x**problem.k, None, 0)]
         case Quantile():
             return [_question(x, problem.p, 0)]
         case Prob():
@@ -218,7 +219,7 @@ def _applies(problem: Problem) -> bool:
     if isinstance(problem, Moment):
         # Any other moment is one for the quadrature, or follows from those of its operands.
         x = known_variable(problem, Moment)
-        return isinstance(x, Abs | Exp | Log | Power) and problem.k > 0 and not has_law(x)
+        return isinstance(x, Map) and x.as_affine()[0] == x and problem.k > 0 and not x.has_pieces
     if isinstance(problem, Prob) and known_variable(problem, Prob) is not None:
         with suppress(InputError):
             return problem.a < problem.b and bool(_questions(problem))

@@ -1,34 +1,29 @@
 """Staircases for the discrete families."""
 
 import math
-from typing import Any
 
 import numpy as np
 from flint import arb
 
 from precisionlab.certifiers.bracket.directed import float_up
 from precisionlab.certifiers.bracket.staircase import SMALLEST_MASS, Bounds, Staircase, rounding_factor
-from precisionlab.certifiers.reductions.cases import Recurrence, cases, geometric_tail
 from precisionlab.deadline import Deadline
-from precisionlab.problems import Constant, families
+from precisionlab.families.trials import SumOfTrials, geometric_tail
 from precisionlab.problems.balls import ball
+from precisionlab.problems.variables import Variable
 
 LARGEST_LISTED_VARIANCE = 10**9
 _LARGEST_VARIANCE_IN_BALLS = 10**4
 _ROUNDINGS_OF_A_STEP = 6
 
 
-def count_variance(family: Any) -> Constant:
-    return family.mean if isinstance(family, families.Poisson) else family.mean * (1 - family.p)
-
-
-def discrete_leaf(family: Any, negligible: float, deadline: Deadline) -> Bounds:
-    if not isinstance(family, families.Discrete) and count_variance(family) > _LARGEST_VARIANCE_IN_BALLS:
+def discrete_leaf(family: Variable, negligible: float, deadline: Deadline) -> Bounds:
+    if isinstance(family, SumOfTrials) and family.variance > _LARGEST_VARIANCE_IN_BALLS:
         return _by_recurrence(family, negligible)
-    found = cases(family, arb(negligible), deadline)
+    found = family.masses(arb(negligible), deadline)
     values, masses, slack = [], [], found.omitted
-    for value, mass in found.masses.items():
-        if isinstance(value, Constant) and mass > SMALLEST_MASS and mass.rel_accuracy_bits() > 60:
+    for value, mass in found.listed.items():
+        if mass > SMALLEST_MASS and mass.rel_accuracy_bits() > 60:
             values.append(ball(value))
             masses.append(float(mass))
         else:
@@ -37,10 +32,10 @@ def discrete_leaf(family: Any, negligible: float, deadline: Deadline) -> Bounds:
     return Bounds(*(Staircase.sorting(side, np.array(masses), 3, slack) for side in sides))
 
 
-def _by_recurrence(family: Any, negligible: float) -> Bounds:
+def _by_recurrence(family: SumOfTrials, negligible: float) -> Bounds:
     """In doubles. The variance is so large that the atoms listed stay clear of the ends and of underflow."""
-    law = Recurrence(family)
-    reach = math.ceil(math.sqrt(-2 * math.log(negligible) * float(count_variance(family))))
+    law = family.recurrence()
+    reach = math.ceil(math.sqrt(-2 * math.log(negligible) * float(family.variance)))
     values = np.arange(law.start - reach, law.start + reach + 1, dtype=float)
     rises = float(law.rate) * (1 if law.last is None else law.last - values[:-1]) / (values[:-1] + 1)
     before, after = np.cumprod(1 / rises[:reach][::-1])[::-1], np.cumprod(rises[reach:])

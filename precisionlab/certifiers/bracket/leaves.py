@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from flint import acb, arb
@@ -11,11 +10,12 @@ from flint import acb, arb
 from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.bracket.directed import Doubles, add_up, float_down, float_up, next_up
 from precisionlab.certifiers.bracket.staircase import Bounds, Staircase
-from precisionlab.certifiers.quadrature.standard_pieces import STANDARD_PIECES
 from precisionlab.deadline import Deadline
 from precisionlab.errors import UnableError
+from precisionlab.problems.node import brief
 from precisionlab.problems.pieces.masses import integrated_mass
 from precisionlab.problems.pieces.standard import BY_SERIES, Standard
+from precisionlab.problems.variables import Variable
 
 _FARTHEST = 1e300
 _INTEGRATED_BITS = 36
@@ -34,8 +34,10 @@ class Grid:
     negligible: float
 
 
-def continuous_leaf(family: Any, grid: Grid, deadline: Deadline) -> Bounds:
-    piece = STANDARD_PIECES[type(family)](family)
+def continuous_leaf(family: Variable, grid: Grid, deadline: Deadline) -> Bounds:
+    (_, piece), *others = family.pieces()
+    if others or not isinstance(piece, Standard):
+        raise UnableError(f"the density of {brief(family)} is not one analytic piece")
     tails = _grid(piece, grid, deadline)
     ends = sorted(tails)
     peaks = []

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
 from itertools import product
 
 import numpy as np
@@ -10,13 +9,11 @@ from flint import arb
 
 from precisionlab.certifiers.bracket.readings import Range
 from precisionlab.certifiers.bracket.staircase import Cells, rounding_factor
-from precisionlab.certifiers.quadrature.laws import Law, has_law, law
-from precisionlab.certifiers.standard_form import standard_form
 from precisionlab.deadline import Deadline
-from precisionlab.problems import Constant, Variable, arithmetic
+from precisionlab.operations.kinds import Combination
+from precisionlab.problems import Constant, Variable
 from precisionlab.problems.balls import INFINITY, ball, least
-from precisionlab.problems.pieces.piece import Piece, Point
-from precisionlab.problems.variables import Affine, Product, Sum
+from precisionlab.problems.pieces.piece import Piece, Pieces, Point
 
 
 @dataclass(frozen=True)
@@ -33,7 +30,7 @@ class Kernel:
         stride = -(-len(cells.masses) // groups)
         starts = np.arange(0, len(cells.masses), stride)
         lows, highs = np.minimum.reduceat(cells.low, starts), np.maximum.reduceat(cells.high, starts)
-        pieces, interval = law(self.operand, deadline), _Interval(ball(self.a), ball(self.b), ball(self.b - self.a))
+        pieces, interval = self.operand.pieces(deadline), _Interval(ball(self.a), ball(self.b), ball(self.b - self.a))
         on_cell = interval.after_adding if self.is_sum else interval.after_multiplying
         least_total, most_total = arb(0), arb(0)
         for low, high, mass in zip(lows, highs, np.add.reduceat(cells.masses, starts), strict=True):
@@ -46,16 +43,13 @@ class Kernel:
 
 def kernels(x: Variable, a: Constant, b: Constant) -> Iterator[tuple[Variable, Kernel]]:
     """Each way to write P(a < X <= b) as E[g(R)], with its R."""
-    x = standard_form(x)
-    if isinstance(x, Affine) and not x.has_atoms:
-        yield from kernels(x.base, *sorted((end - x.shift) / x.scale for end in (a, b)))
-    if isinstance(x, Sum | Product):
-        is_sum = isinstance(x, Sum)
-        repeat = arithmetic.iid_sum if is_sum else arithmetic.iid_product
-        for operand in (term for term, _ in x.terms if has_law(term)):
-            others = [repeat(term, left) for term, copies in x.terms if (left := copies - (term == operand))]
-            rest = arithmetic.total(others) if is_sum else reduce(arithmetic.multiply, others)
-            yield rest, Kernel(operand, is_sum, a, b)
+    x = x.standard_form()
+    core, scale, shift = x.as_affine()
+    if core != x and not x.has_atoms:
+        yield from kernels(core, *sorted((end - shift) / scale for end in (a, b)))
+    if isinstance(x, Combination) and (x.as_sum() or x.as_product()):
+        for operand in (term for term in x.children if term.has_pieces):
+            yield x.without(operand), Kernel(operand, x.as_sum() is not None, a, b)
 
 
 @dataclass(frozen=True)
@@ -66,12 +60,12 @@ class _Interval:
     b: arb
     length: arb
 
-    def after_adding(self, pieces: Law, low: arb, high: arb) -> Range:
+    def after_adding(self, pieces: Pieces, low: arb, high: arb) -> Range:
         start = (self.a - high).lower() if high.is_finite() else -INFINITY
         stop = (self.b - low).upper() if low.is_finite() else INFINITY
         return _chance(pieces, start, stop, self.length, self.length)
 
-    def after_multiplying(self, pieces: Law, low: arb, high: arb) -> Range:
+    def after_multiplying(self, pieces: Pieces, low: arb, high: arb) -> Range:
         small, large = sorted([abs(low), abs(high)])
         if low > 0 or high < 0:
             corners = [t / r if r.is_finite() else arb(0) for t, r in product((self.a, self.b), (low, high))]
@@ -88,7 +82,7 @@ class _Interval:
         return arb(0), least(sum(tails, arb(0)), arb(1))
 
 
-def _chance(pieces: Law, start: arb, stop: arb, shortest: arb, longest: arb) -> Range:
+def _chance(pieces: Pieces, start: arb, stop: arb, shortest: arb, longest: arb) -> Range:
     """That Y is in an interval that lies between start and stop, and whose length is between the other two."""
     at_least, at_most = arb(0), arb(0)
     for weight, piece in pieces:

@@ -7,11 +7,10 @@ from flint import arb
 
 from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.reductions.events import without_the_bracket
-from precisionlab.certifiers.standard_form import operands
 from precisionlab.errors import InputError, OutOfTimeError, UnableError
 from precisionlab.problems import Variable
 from precisionlab.problems.quantities import Moment
-from precisionlab.problems.variables import Sum
+from precisionlab.problems.variables import Terms
 
 _FEWEST_TERMS = 1000
 _MOMENT_BITS = 100
@@ -27,14 +26,14 @@ class NormalLimit(NamedTuple):
 
 def normal_limits(x: Variable, request: Request) -> dict[Variable, NormalLimit]:
     """For each long sum in the expression whose terms have fourth moments."""
-    if isinstance(x, Sum) and sum(copies for _, copies in x.terms) >= _FEWEST_TERMS:
+    if (terms := x.as_sum()) and sum(copies for _, copies in terms) >= _FEWEST_TERMS:
         try:
-            return {x: _limit(x, request.aside(_MOMENT_BITS))}
+            return {x: _limit(terms, request.aside(_MOMENT_BITS))}
         except OutOfTimeError:
             raise
         except (UnableError, InputError):
             pass
-    return {key: limit for operand in operands(x) for key, limit in normal_limits(operand, request).items()}
+    return {key: limit for operand in x.children for key, limit in normal_limits(operand, request).items()}
 
 
 def berry_esseen_bound(variance: arb, third: arb) -> arb:
@@ -47,9 +46,9 @@ def count_limit(mean: arb, variance: arb) -> NormalLimit:
     return NormalLimit(mean, variance.sqrt(), berry_esseen_bound(variance, variance))
 
 
-def _limit(x: Sum, request: Request) -> NormalLimit:
+def _limit(terms: Terms, request: Request) -> NormalLimit:
     mean = variance = third = arb(0)
-    for term, copies in x.terms:
+    for term, copies in terms:
         without_the_bracket(request, partial(request.prove, Moment(term, 1), 1))
         m4, m3, m2, m1 = (request.prove(Moment(term, k)) for k in (4, 3, 2, 1))
         second, fourth = m2 - m1 * m1, m4 - m1 * (4 * m3 - m1 * (6 * m2 - 3 * m1 * m1))

@@ -5,13 +5,13 @@ from flint import acb, arb, ctx
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.contour.integrand import Integrand, working_precision
 from precisionlab.certifiers.contour.inversion import invert, mirrored
-from precisionlab.certifiers.contour.translation import Located, translate
 from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import quantities
 from precisionlab.problems.balls import Ball
 from precisionlab.problems.problem import Problem
 from precisionlab.problems.quantities import Cdf, Pdf, Sf
+from precisionlab.problems.transforms.located import Located
 from precisionlab.problems.transforms.transform import wide_ball
 
 _SMOOTH_ORDER = 1 + 1e-9
@@ -19,10 +19,10 @@ _SMOOTH_ORDER = 1 + 1e-9
 
 
 def _applies(problem: Problem) -> bool:
-    if not isinstance(problem, Cdf | Sf | Pdf | quantities.Transform):
+    if not (isinstance(problem, Cdf | Sf | Pdf | quantities.Transform) and problem.variable.is_known):
         return False
     try:
-        located = translate(problem.variable, Deadline())
+        located = problem.variable.transform(Deadline())
     except InputError:
         return False  # a derived parameter is past the limits on constants
     return located is not None and (isinstance(problem, quantities.Transform) or located.transform.order > 0)
@@ -32,7 +32,7 @@ def _enclose(problem: Problem, request: Request) -> Ball:
     assert isinstance(problem, Cdf | Sf | Pdf | quantities.Transform)
     with ctx.workprec(working_precision(request.bits)):
         try:
-            located = translate(problem.variable, request.deadline)
+            located = problem.variable.transform(request.deadline)
             assert located is not None
             if isinstance(problem, quantities.Transform):
                 return _transform(problem, located, request.bits)

@@ -4,41 +4,29 @@ from flint import arb
 
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.contour.certifier import CONTOUR
-from precisionlab.certifiers.standard_form import exactly, known_variable, operands
+from precisionlab.certifiers.expressions import exactly, known_variable
 from precisionlab.errors import InputError, UnableError
-from precisionlab.problems import families
+from precisionlab.operations.exponential import log
 from precisionlab.problems.balls import ball
 from precisionlab.problems.problem import Problem
 from precisionlab.problems.quantities import Cdf, Pdf, Sf
-from precisionlab.problems.variables import Abs, Affine, Log, Power, Product, Variable
-
-_SYMMETRIC_FAMILIES = (families.Normal, families.Cauchy, families.Laplace, families.StudentT, families.Uniform)
-
-
-def _is_symmetric(x: Variable) -> bool:
-    """Whether -x evidently has the law of x."""
-    match x:
-        case Affine():
-            return x.shift == 0 and _is_symmetric(x.base)
-        case Power():
-            return (x.exponent.integer or 0) % 2 == 1 and _is_symmetric(x.base)
-        case Product():
-            return any(map(_is_symmetric, operands(x)))
-    return isinstance(x, _SYMMETRIC_FAMILIES) and x.median == 0
+from precisionlab.problems.variables import Variable
 
 
 def _product(problem: Problem) -> Variable | None:
     """The problem's variable, if it is a scaled product whose law follows from that of its size."""
     x = known_variable(problem, Cdf, Sf, Pdf)
-    if x is None or not isinstance(x.base if isinstance(x, Affine) and x.shift == 0 else x, Product):
+    if x is None or x.has_atoms:
         return None
-    return x if not x.has_atoms and (x.support.is_non_negative or _is_symmetric(x)) else None
+    core, _, shift = x.as_affine()
+    is_centred = x.symmetry is not None and x.symmetry.centre == 0
+    return x if core.as_product() and shift == 0 and (x.support.is_non_negative or is_centred) else None
 
 
 def _applies(problem: Problem) -> bool:
     try:
         x = _product(problem)
-        return x is not None and CONTOUR.applies(Cdf(Log(Abs(x)), 0))
+        return x is not None and CONTOUR.applies(Cdf(log(abs(x)), 0))
     except InputError:
         return False
 
@@ -53,7 +41,7 @@ def _enclose(problem: Cdf | Sf | Pdf, request: Request) -> arb:
         raise UnableError("the point has no logarithm")
 
     def of_logarithm(quantity: type[Cdf | Sf | Pdf]) -> arb:
-        return CONTOUR.enclose(quantity(Log(Abs(x)), abs(problem.x).log()), request)
+        return CONTOUR.enclose(quantity(log(abs(x)), abs(problem.x).log()), request)
 
     if isinstance(problem, Pdf):
         return of_logarithm(Pdf) / ball(abs(problem.x)) / (1 + is_symmetric)

@@ -1,11 +1,12 @@
 """Sums and products of two variables with closed-form densities, and moments of one, as sums of integrals."""
 
 from collections.abc import Callable
-from itertools import product
+from itertools import combinations, product
 
 from flint import arb, ctx
 
 from precisionlab.certifiers.base import Certifier, Request
+from precisionlab.certifiers.expressions import core_of, exactly, known_variable
 from precisionlab.certifiers.quadrature.integrands import (
     DensityIntegrand,
     Level,
@@ -17,39 +18,42 @@ from precisionlab.certifiers.quadrature.integrands import (
     overlap,
     runs,
 )
-from precisionlab.certifiers.quadrature.laws import has_law, law, magnitudes, paired_factors
-from precisionlab.certifiers.standard_form import exactly, known_variable, standard_form
 from precisionlab.errors import InputError, UnableError
-from precisionlab.problems import Constant, Problem, Variable, families
+from precisionlab.problems import Constant, Problem, Variable
 from precisionlab.problems.balls import INFINITY, Ball, ball
-from precisionlab.problems.constants import ONE, ZERO
+from precisionlab.problems.constants import ZERO
+from precisionlab.problems.laws.points import is_at
 from precisionlab.problems.pieces.adaptive import Integrand, TooCoarseError, integrate
+from precisionlab.problems.pieces.images import magnitudes
 from precisionlab.problems.pieces.piece import Piece
 from precisionlab.problems.quantities import AtPoint, Cdf, Moment, Pdf, Sf
-from precisionlab.problems.variables import Affine, CorrelatedProduct, Product, Sum
+from precisionlab.problems.variables import Terms
 
 _MOST_DOUBLINGS_OF_PRECISION = 6
 _MOST_CANCELLED_BITS = 400
 _SIDES = {Cdf: -1, Pdf: 0, Sf: 1}
-_BOUNDED_AND_POSITIVE = (families.Normal, families.Cauchy, families.Laplace, families.Gumbel, families.StudentT)
-
-
-def _core(x: Variable) -> tuple[Variable, Constant, Constant]:
-    """x = scale × core + shift."""
-    if isinstance(x, CorrelatedProduct):
-        x = standard_form(x)
-    if not isinstance(x, Affine):
-        return x, ONE, ZERO
-    core, scale, shift = _core(x.base)
-    return core, x.scale * scale, x.scale * shift + x.shift
 
 
 def _two_operands(x: Variable) -> list[Variable] | None:
-    if isinstance(x, Sum):
-        found = [term for term, copies in x.terms for _ in range(min(copies, 3))]
+    if terms := x.as_sum():
+        found = [term for term, copies in terms for _ in range(min(copies, 3))]
     else:
-        found = paired_factors(x) if isinstance(x, Product) and len(x.terms) <= 4 else []
-    return found if len(found) == 2 and all(map(has_law, found)) else None
+        found = _paired(terms) if (terms := x.as_product()) and len(terms) <= 4 else []
+    return found if len(found) == 2 and all(each.has_pieces for each in found) else None
+
+
+def _paired(terms: Terms) -> list[Variable]:
+    """The factors one by one, with two joined wherever their product has pieces, until only two are left."""
+    singles = [term for term, copies in terms for _ in range(min(copies, 5))]
+    pairs: list[Variable] = []
+    while len(singles) + len(pairs) > 2:
+        pair = next(((x, y) for x, y in combinations(singles, 2) if (x * y).has_pieces), None)
+        if pair is None:
+            break
+        for factor in pair:
+            singles.remove(factor)
+        pairs.append(pair[0] * pair[1])
+    return pairs + singles
 
 
 def _variable(problem: Problem) -> Variable | None:
@@ -59,7 +63,7 @@ def _variable(problem: Problem) -> Variable | None:
     assert isinstance(problem, AtPoint | Moment)
     for x in (problem.variable, simplified):
         try:
-            if has_law(x) if isinstance(problem, Moment) else _two_operands(_core(x)[0]):
+            if x.has_pieces if isinstance(problem, Moment) else _two_operands(core_of(x)[0]):
                 return x
         except InputError:
             continue
@@ -71,7 +75,7 @@ def _enclose(problem: AtPoint | Moment, request: Request) -> Ball:
     assert x is not None
     if isinstance(problem, Moment):
         return _with_enough_precision(lambda: _moment(x, problem.k, request, signed=True))
-    core, scale, shift = _core(x)
+    core, scale, shift = core_of(x)
     t, side = (problem.x - shift) / scale, _SIDES[type(problem)] * scale.sign()
     value = _with_enough_precision(lambda: _pair(core, t, side, request))
     return value if side or not value.is_finite() else value / abs(ball(scale))
@@ -90,12 +94,12 @@ def _with_enough_precision(compute: Callable[[], arb]) -> arb:
 def _pair(x: Variable, t: Constant, side: int, request: Request) -> arb:
     """The density at t for side 0, and otherwise the probability of that side of t."""
     first, second = _two_operands(x) or []
-    is_product = isinstance(x, Product)
+    is_product = x.as_product() is not None
     if is_product and side == 0 and t.sign() == 0:
         return _product_density_at_zero(first, second, request)
     laws = (
-        magnitudes(y, request.deadline) if is_product else [(w, 1, piece) for w, piece in law(y, request.deadline)]
-        for y in (first, second)
+        magnitudes(pieces) if is_product else [(w, 1, piece) for w, piece in pieces]
+        for pieces in (first.pieces(request.deadline), second.pieces(request.deadline))
     )
     known = arb(0)
     integrands: list[Integrand] = []
@@ -135,7 +139,7 @@ def _is_bounded_at(piece: Piece, side: int) -> bool:
 
 def _product_density_at_zero(first: Variable, second: Variable, request: Request) -> arb:
     """f(0) E[1/|Y|], where the density f of one factor is bounded, continuous and positive."""
-    regular = [x for x in (first, second) if type(x) in _BOUNDED_AND_POSITIVE]
+    regular = [x for x in (first, second) if x.has_regular_density]
     if len(regular) == 2:
         return INFINITY
     if not regular:
@@ -150,7 +154,7 @@ def _product_density_at_zero(first: Variable, second: Variable, request: Request
 def _moment(x: Variable, k: int, request: Request, signed: bool) -> arb:
     """E[x^k], or E[|x|^k]."""
     integrands = []
-    for weight, sign, piece in magnitudes(x):
+    for weight, sign, piece in magnitudes(x.pieces(request.deadline)):
         if not _has_moment(piece, k):
             raise UnableError("the integral could not be bounded: it may be infinite")
         weight = -weight if signed and sign < 0 and k % 2 else weight
@@ -164,7 +168,7 @@ def _moment(x: Variable, k: int, request: Request, signed: bool) -> arb:
 def _has_moment(piece: Piece, k: int) -> bool:
     """Whether the bounds towards 0 and infinity are finite from somewhere on. Only to give up early."""
     far = [arb(2) ** exponent for exponent in (4, 16, 64, 4096)]
-    at_zero = piece.lower != 0 or k >= 0 or any(piece.bounds(None, 1 / x, k)[1].is_finite() for x in far)
+    at_zero = not is_at(ZERO, piece.lower) or k >= 0 or any(piece.bounds(None, 1 / x, k)[1].is_finite() for x in far)
     return at_zero and (piece.upper is not None or any(piece.bounds(x, None, k)[1].is_finite() for x in far))
 
 

@@ -1,31 +1,43 @@
 """Sums and products with a discrete operand or a mixture in them, by the law of total probability."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from flint import arb, ctx
 
 from precisionlab.backends import BallBackend
 from precisionlab.certifiers.base import Certifier, Request
-from precisionlab.certifiers.reductions.cases import Cases, Outcome, cases, combined, has_cases, join
-from precisionlab.certifiers.reductions.events import PROBABILITIES, Interval, one_of_many
+from precisionlab.certifiers.expressions import exactly, known_variable
+from precisionlab.certifiers.reductions.cases import (
+    Cases,
+    Outcome,
+    cases,
+    combined,
+    has_cases,
+    is_discrete_family,
+    join,
+)
+from precisionlab.certifiers.reductions.events import one_of_many
 from precisionlab.certifiers.reductions.jumps import Share, added, density_share
-from precisionlab.certifiers.standard_form import DISCRETE, exactly, known_variable, operands
 from precisionlab.errors import UnableError
-from precisionlab.problems import Constant, Problem, Variable, families
+from precisionlab.families.base import Family
+from precisionlab.operations.kinds import Combination
+from precisionlab.problems import Constant, Problem, Variable
 from precisionlab.problems.balls import INFINITY, ball, least
-from precisionlab.problems.families.gamma_like import GammaLike
+from precisionlab.problems.intervals import PROBABILITIES, Interval
 from precisionlab.problems.quantities import Pdf
-from precisionlab.problems.variables import Abs, Affine, Mixture, Product, Sum
+from precisionlab.problems.variables import Calculus, Terms
 
 _MOST_DEEPENINGS = 7
 _SPARE_BITS = 16
-_COUNTS = (families.Bernoulli, families.Binomial, families.Poisson)
 
 
 def _applies(problem: Problem) -> bool:
     x = known_variable(problem, Pdf, *PROBABILITIES)
-    return x is not None and has_cases(x) and (isinstance(problem, Pdf) or isinstance(x, (Sum, Product, *DISCRETE)))
+    return (
+        x is not None
+        and has_cases(x)
+        and (isinstance(problem, Pdf) or isinstance(x, Combination) or is_discrete_family(x))
+    )
 
 
 def _enclose(problem: Problem, request: Request) -> arb:
@@ -82,56 +94,47 @@ def _weighted_sum(found: Cases, value: Callable[[Outcome], Share], ceiling: arb,
 
 def _cases_to_prove(x: Variable, tail: arb, request: Request) -> Cases:
     """Where every term is discrete, one count family stays undrawn: its own formula sums over it."""
-    if not isinstance(x, Sum | Product):
+    if not isinstance(x, Combination):
         return cases(x, tail, request.deadline)
-    kept = next((term for term, _ in x.terms[::-1] if _is_scaled_count(term)), None)
+    kept = next((term for term, _ in x.terms[::-1] if term.as_affine()[0].is_count), None)
     if x.has_density or kept is None:
         return cases(x, tail, request.deadline)
     others = [(term, copies - (term == kept)) for term, copies in x.terms if term != kept or copies > 1]
-    drawn = combined(x, others, tail, request.deadline), type(x)(others).support
+    drawn = combined(x, others, tail, request.deadline), x.of(others).support
     return join(x, drawn, (Cases({kept: arb(1)}), kept.support), request.deadline)[0]
-
-
-def _is_scaled_count(x: Variable) -> bool:
-    return isinstance(x.base if isinstance(x, Affine) else x, _COUNTS)
 
 
 def density_ceiling(x: Variable) -> arb:
     """A bound on the density of x in every one of its cases; infinite where none is known."""
-    if not x.has_density:
-        return arb(0)
-    match x:
-        case Affine() | Abs():
-            return density_ceiling(x.base) * (1 / abs(ball(x.scale)) if isinstance(x, Affine) else 2)
-        case Mixture():
-            return max(least(density_ceiling(part)) for part in x.parts)
-        case Sum():
-            return least(*(density_ceiling(term) for term in operands(x) if not term.has_atoms))
-        case Product():
-            # A whole factor other than 0 can only spread the density out.
-            others = [(term, copies) for term, copies in x.terms if not isinstance(term, _COUNTS)]
-            return density_ceiling(others[0][0]) if len(others) == 1 and others[0][1] == 1 else arb.pos_inf()
-    mode = _mode(x)
-    return arb.pos_inf() if mode is None or not isinstance(x, families.Family) else x.pdf(BallBackend(ctx.prec), mode)
+    return _DensityCeiling().of(x)
 
 
-def _mode(x: Any) -> Constant | None:
-    match x:
-        case families.Normal() | families.Cauchy() | families.Laplace() | families.Gumbel():
-            return x.loc
-        case families.Uniform() | families.StudentT():
-            return x.a if isinstance(x, families.Uniform) else x.df * 0
-        case families.LogNormal():
-            return (x.mu - x.sigma * x.sigma).exp()
-        case families.Levy():
-            return x.c / 3
-        case families.Pareto():
-            return x.scale
-        case families.Beta() if x.a >= 1 and x.b >= 1:
-            return x.a - 1 if x.a <= 1 else (x.a - 1) / (x.a + x.b - 2)
-    if isinstance(x, GammaLike) and x.mixing == 0 and x.d >= 1:
-        return x.scale * ((x.d - 1) / x.p) ** (1 / x.p)
-    return None
+class _DensityCeiling(Calculus[arb]):
+    def of(self, x: Variable) -> arb:
+        return super().of(x) if x.has_density else arb(0)
+
+    def refuse(self, what: str) -> arb:
+        return INFINITY
+
+    def family(self, x: Variable) -> arb:
+        return x.pdf(BallBackend(ctx.prec), x.mode) if isinstance(x, Family) and x.mode is not None else INFINITY
+
+    def affine(self, base: Variable, scale: Constant, shift: Constant) -> arb:
+        return self.of(base) / abs(ball(scale))
+
+    def abs(self, base: Variable) -> arb:
+        return 2 * self.of(base)
+
+    def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> arb:
+        return max(least(self.of(part)) for part in parts)
+
+    def sum(self, terms: Terms) -> arb:
+        return least(*(self.of(term) for term, _ in terms if not term.has_atoms))
+
+    def product(self, terms: Terms) -> arb:
+        # A whole factor other than 0 can only spread the density out.
+        others = [(term, copies) for term, copies in terms if not term.is_count]
+        return self.of(others[0][0]) if len(others) == 1 and others[0][1] == 1 else INFINITY
 
 
 CONDITIONING = Certifier(

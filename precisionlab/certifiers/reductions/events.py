@@ -1,71 +1,17 @@
-"""Intervals with open or closed ends. cdf, sf, prob and pmf are each the probability of one."""
+"""The probability of an interval, from the support or else from other certifiers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 from flint import arb
 
 from precisionlab.certifiers.base import Request
-from precisionlab.certifiers.reductions.spacing import may_be_atom
 from precisionlab.errors import UnableError
-from precisionlab.problems import Constant, Problem, Variable
+from precisionlab.problems import Constant, Variable
+from precisionlab.problems.atoms import may_be_atom
+from precisionlab.problems.intervals import Interval
 from precisionlab.problems.quantities import Cdf, Pmf, Prob, Sf
 from precisionlab.problems.support import Support
-from precisionlab.problems.variables import Affine
-
-PROBABILITIES = (Cdf, Sf, Prob, Pmf)
-
-
-@dataclass(frozen=True)
-class Interval:
-    """`None` stands for no bound on that side."""
-
-    lower: Constant | None
-    upper: Constant | None
-    has_lower: bool = False
-    has_upper: bool = True
-
-    @classmethod
-    def of(cls, problem: Problem) -> "Interval":
-        match problem:
-            case Cdf():
-                return cls(None, problem.x)
-            case Sf():
-                return cls(problem.x, None)
-            case Prob():
-                return cls(problem.a, problem.b)
-        assert isinstance(problem, Pmf)
-        return cls(problem.x, problem.x, has_lower=True)
-
-    def misses(self, support: Support) -> bool:
-        return (
-            _precedes(self.upper, self.lower, not (self.has_lower and self.has_upper))
-            or _precedes(self.upper, support.lower, not self.has_upper)
-            or _precedes(support.upper, self.lower, not self.has_lower)
-        )
-
-    def covers(self, support: Support) -> bool:
-        return (self.lower is None or _precedes(self.lower, support.lower, self.has_lower)) and (
-            self.upper is None or _precedes(support.upper, self.upper, self.has_upper)
-        )
-
-    def closed(self, is_closed: bool) -> "Interval":
-        return Interval(self.lower, self.upper, is_closed, is_closed)
-
-    def before(self, scale: Constant, shift: Constant) -> "Interval":
-        """The preimage under an affine map."""
-        lower, upper = (None if end is None else (end - shift) / abs(scale) for end in (self.lower, self.upper))
-        found = Interval(lower, upper, self.has_lower, self.has_upper)
-        return found if scale > 0 else found.reflected()
-
-    def reflected(self) -> "Interval":
-        lower, upper = (None if end is None else -end for end in (self.upper, self.lower))
-        return Interval(lower, upper, self.has_upper, self.has_lower)
-
-
-def _precedes(x: Constant | None, y: Constant | None, or_equals: bool) -> bool:
-    return x is not None and y is not None and (x <= y if or_equals else x < y)
 
 
 def settled(x: Variable | Constant, interval: Interval) -> int | None:
@@ -79,8 +25,9 @@ def settled(x: Variable | Constant, interval: Interval) -> int | None:
 
 def one_of_many(x: Variable | Constant, interval: Interval, request: Request, bits: int | None = None) -> arb:
     """As `chance`, but it gives up if that takes the bracket, since one bracket of the whole is far quicker."""
-    if isinstance(x, Affine):
-        interval, x = interval.before(x.scale, x.shift), x.base
+    if isinstance(x, Variable):
+        x, scale, shift = x.as_affine()
+        interval = interval.before(scale, shift)
     # The first is scouted at one bit, which costs the bracket only its coarse pass. A reduction would ask for more.
     for wanted in (bits,) if request.relied_on else (1, bits):
         value = without_the_bracket(request, partial(chance, x, interval, request, wanted))

@@ -10,15 +10,15 @@ from typing import NamedTuple
 from flint import arb
 
 from precisionlab.certifiers.base import Request
-from precisionlab.certifiers.reductions.branches import preimages
 from precisionlab.certifiers.reductions.cases import Outcome, cases, has_cases
 from precisionlab.errors import UnableError
+from precisionlab.operations.kinds import Map
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.balls import INFINITY
-from precisionlab.problems.families.density import leaves
+from precisionlab.problems.node import brief
 from precisionlab.problems.quantities import Pdf
 from precisionlab.problems.support import WHOLE_LINE
-from precisionlab.problems.variables import Mixture, Power, Transformed
+from precisionlab.problems.variables import leaves
 
 
 class Share(NamedTuple):
@@ -68,8 +68,8 @@ def _sides_at_the_ends(x: Variable, point: Constant) -> set[int]:
 
 
 def _is_at_an_end(x: Variable, point: Constant) -> bool:
-    if isinstance(x, Mixture):
-        return all(_is_at_an_end(part, point) for part in x.parts if not part.support.excludes(point))
+    if x.as_mixture():
+        return all(_is_at_an_end(part, point) for part in x.children if not part.support.excludes(point))
     return bool(_sides_at_the_ends(x, point))
 
 
@@ -79,11 +79,13 @@ def _limit_sides(x: Variable | Constant, point: Constant, request: Request) -> s
     if sides := _sides_at_the_ends(x, point):
         return sides
     # No branch of a power reaches 0, but a case may end there.
-    if isinstance(x, Transformed) and not (isinstance(x, Power) and point.sign() == 0):
-        return {turn * side for at, _, turn in preimages(x, point) for side in _limit_sides(x.base, at, request)}
+    if isinstance(x, Map) and (found := list(x.preimages(point))):
+        return {turn * side for at, _, turn in found for side in _limit_sides(x.base, at, request)}
     if not has_cases(x):
-        return set()
-    parts: Iterable[Outcome] = x.parts if isinstance(x, Mixture) else _cases_near(x, point, request)
+        if x.is_continuous_inside or isinstance(x, Map):
+            return set()
+        raise UnableError(f"it is not known whether the density of {brief(x)} jumps there")
+    parts: Iterable[Outcome] = x.children if x.as_mixture() else _cases_near(x, point, request)
     return {side for part in parts for side in _limit_sides(part, point, request)}
 
 

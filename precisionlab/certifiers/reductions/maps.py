@@ -3,23 +3,23 @@
 from flint import arb
 
 from precisionlab.certifiers.base import Certifier, Request
-from precisionlab.certifiers.reductions.branches import branches, preimages
-from precisionlab.certifiers.reductions.events import PROBABILITIES, Interval, chance, one_of_many
+from precisionlab.certifiers.expressions import exactly, known_variable
+from precisionlab.certifiers.reductions.events import chance, one_of_many
 from precisionlab.certifiers.reductions.jumps import Share, added, density_share
-from precisionlab.certifiers.standard_form import exactly, known_variable
 from precisionlab.errors import UnableError
+from precisionlab.operations.kinds import Map
 from precisionlab.problems import Constant, Problem, Variable
 from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ZERO
-from precisionlab.problems.quantities import Pdf, Quantity
-from precisionlab.problems.variables import Abs, Exp, Mixture, Power, Transformed
+from precisionlab.problems.intervals import PROBABILITIES, Interval
+from precisionlab.problems.quantities import Pdf
 
 _MOST_PARTS_TO_BRACKET = 3
 
 
-def _probability(x: Transformed, interval: Interval, request: Request) -> arb:
-    parts = [found for branch in branches(x) if (found := branch.preimage(interval))]
-    if isinstance(x, Abs | Power) and chance(ZERO, interval, request) == 1:
+def _probability(x: Map, interval: Interval, request: Request) -> arb:
+    parts = [found for branch in x.branches() if (found := branch.preimage(interval))]
+    if len(x.branches()) > 1 and chance(ZERO, interval, request) == 1:
         parts.append(Interval(ZERO, ZERO, True, True))
     return sum((chance(x.base, part, request) for part in _joined(parts)), arb(0))
 
@@ -31,34 +31,34 @@ def _joined(parts: list[Interval]) -> list[Interval]:
     return parts
 
 
-def _density(x: Transformed, u: Constant, request: Request) -> arb:
-    if isinstance(x, Abs | Power | Exp) and u.sign() == 0:
+def _density(x: Map, u: Constant, request: Request) -> arb:
+    if u.sign() == 0 and any(branch.positive_image for branch in x.branches()):
         raise UnableError("the density at 0 is only a limit")
-    points = [(at, stretch, turn) for at, stretch, turn in preimages(x, u) if not x.base.support.excludes(at)]
+    points = [(at, stretch, turn) for at, stretch, turn in x.preimages(u) if not x.base.support.excludes(at)]
     if len(points) == 1:
         return Share(request.prove(Pdf(x.base, points[0][0]))).times(ball(points[0][1])).value
     return added([density_share(x.base, at, request, turn).times(ball(stretch)) for at, stretch, turn in points])
 
 
-def _outermost(problem: Problem, kind: type) -> Variable | None:
-    if (simplified := known_variable(problem, Pdf, *PROBABILITIES)) is None:
-        return None
-    assert isinstance(problem, Quantity)
-    return simplified if isinstance(simplified, kind) else None
+def _variable(problem: Problem) -> Variable | None:
+    return known_variable(problem, Pdf, *PROBABILITIES)
 
 
 def _change_of_variable(problem: Problem, request: Request) -> arb:
-    x = _outermost(problem, Transformed)
-    assert isinstance(x, Transformed)
+    x = _variable(problem)
+    assert isinstance(x, Map)
     if isinstance(problem, Pdf):
         return _density(x, problem.x, request)
     return _probability(x, Interval.of(problem), request)
 
 
+def _parts(problem: Problem) -> tuple[tuple[Variable, Constant], ...]:
+    x = _variable(problem)
+    return (x and x.as_mixture()) or ()
+
+
 def _mixture(problem: Problem, request: Request) -> arb:
-    x = _outermost(problem, Mixture)
-    assert isinstance(x, Mixture)
-    parts = list(zip(x.parts, map(ball, x.weights), strict=True))
+    parts = [(part, ball(weight)) for part, weight in _parts(problem)]
     if isinstance(problem, Pdf):
         return added([density_share(part, problem.x, request).times(weight) for part, weight in parts])
     of = chance if len(parts) <= _MOST_PARTS_TO_BRACKET else one_of_many
@@ -68,12 +68,12 @@ def _mixture(problem: Problem, request: Request) -> arb:
 CHANGE_OF_VARIABLE = Certifier(
     "change-of-variable",
     "affine maps, exp, log, powers and abs, through the preimage",
-    lambda problem: _outermost(problem, Transformed) is not None,
+    lambda problem: isinstance(_variable(problem), Map),
     exactly(_change_of_variable),
 )
 MIXTURE = Certifier(
     "mixture",
     "the weighted sum over the parts",
-    lambda problem: _outermost(problem, Mixture) is not None,
+    lambda problem: bool(_parts(problem)),
     exactly(_mixture),
 )

@@ -1,20 +1,20 @@
 """Crude bounds on absolute moments, which limit what an unlikely event can add to an expectation."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 from flint import arb
 
 from precisionlab.certifiers.base import Request
-from precisionlab.certifiers.quadrature.laws import has_law
-from precisionlab.certifiers.standard_form import DISCRETE, operands, standard_form
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import Constant, Variable
-from precisionlab.problems.arithmetic import affine, power
 from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ONE
+from precisionlab.problems.problem import Problem
 from precisionlab.problems.quantities import LaplaceTransform, Moment
-from precisionlab.problems.variables import Abs, Affine, CorrelatedProduct, Exp, Log, Mixture, Power, Product, Sum
+from precisionlab.problems.variables import Calculus, Terms
 
 _ROUGH_BITS = 4
 _POWER_ABOVE_A_LOGARITHM = ONE / 8
@@ -27,45 +27,67 @@ def unlikely_part(mass: arb, mean_square: arb) -> arb:
 
 def moment_ceiling(x: Variable, r: Constant, request: Request) -> arb:
     """An upper bound on E|x|^r, for r other than 0. Raises UnableError if none is known."""
-    magnitudes = x.support.absolute()
-    if (extreme := magnitudes.upper if r > 0 else magnitudes.lower) is not None and extreme > 0:
-        return ball(extreme) ** ball(r)
-    if has_law(x):
-        return request.prove(Moment(power(abs(x), r), 1), _ROUGH_BITS)
+    return _MomentCeiling(r, request).of(x)
 
-    def of(y: Variable, order: Constant = r) -> arb:
-        return moment_ceiling(y, order, request)
 
-    match x:
-        case Abs():
-            return of(x.base)
-        case Power():
-            return of(x.base, r * x.exponent)
-        case Exp():
-            return request.prove(LaplaceTransform(x.base, -r), _ROUGH_BITS)
-        case CorrelatedProduct():
-            return of(standard_form(x))
-        case Product():
-            return math.prod((of(term) ** copies for term, copies in x.terms), start=arb(1))
-        case Mixture():
-            return sum((ball(weight) * of(part) for part, weight in zip(x.parts, x.weights, strict=True)), arb(0))
-        case Affine() if x.shift == 0:
-            return abs(ball(x.scale)) ** ball(r) * of(x.base)
-        # A sum of n terms is at most n times the largest.
-        case Affine() if r > 0:
-            return 2 ** ball(r) * (of(affine(x.base, x.scale)) + ball(abs(x.shift) ** r))
-        case Sum() if r > 0:
-            count = sum(copies for _, copies in x.terms)
-            return count ** ball(r) * sum(copies * of(term) for term, copies in x.terms)
-        # A sum of non-negative terms is at least any one of them.
-        case Sum() if all(term.support.is_non_negative for term in operands(x)):
-            for term in operands(x):
+@dataclass
+class _MomentCeiling(Calculus[arb]):
+    r: Constant
+    request: Request
+
+    def of(self, x: Variable) -> arb:
+        sizes = x.support.absolute()
+        if (extreme := sizes.upper if self.r > 0 else sizes.lower) is not None and extreme > 0:
+            return ball(extreme) ** ball(self.r)
+        return self._proved(Moment(abs(x) ** self.r, 1)) if x.has_pieces else super().of(x)
+
+    def _proved(self, problem: Problem) -> arb:
+        return self.request.prove(problem, _ROUGH_BITS)
+
+    def refuse(self, what: str) -> arb:
+        raise UnableError("no bound is known on what the tails add to the moment, which may not exist")
+
+    def family(self, x: Variable) -> arb:
+        if self.r < 0:
+            return super().family(x)
+        return 1 + self._proved(Moment(x, 2 * math.floor(float(self.r) / 2 + 1.25)))
+
+    def abs(self, base: Variable) -> arb:
+        return self.of(base)
+
+    def power(self, base: Variable, exponent: Constant) -> arb:
+        return moment_ceiling(base, self.r * exponent, self.request)
+
+    def exp(self, base: Variable) -> arb:
+        return self._proved(LaplaceTransform(base, -self.r))
+
+    def log(self, base: Variable) -> arb:
+        """log u <= u/e, at u = y^(s/r) and at its reciprocal."""
+        if self.r < 0:
+            return super().log(base)
+        s = _POWER_ABOVE_A_LOGARITHM
+        powers = moment_ceiling(base, s, self.request) + moment_ceiling(base, -s, self.request)
+        return (ball(self.r / s) / arb(1).exp()) ** ball(self.r) * powers
+
+    def product(self, terms: Terms) -> arb:
+        return math.prod((self.of(term) ** copies for term, copies in terms), start=arb(1))
+
+    def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> arb:
+        return sum((ball(weight) * self.of(part) for part, weight in zip(parts, weights, strict=True)), arb(0))
+
+    def affine(self, base: Variable, scale: Constant, shift: Constant) -> arb:
+        if shift != 0 and self.r < 0:
+            return super().affine(base, scale, shift)
+        scaled = abs(ball(scale)) ** ball(self.r) * self.of(base)
+        return scaled if shift == 0 else 2 ** ball(self.r) * (scaled + ball(abs(shift) ** self.r))
+
+    def sum(self, terms: Terms) -> arb:
+        """A sum of n terms is at most n times the largest, and one of non-negative terms at least any of them."""
+        if self.r > 0:
+            count = sum(copies for _, copies in terms)
+            return count ** ball(self.r) * sum(copies * self.of(term) for term, copies in terms)
+        if all(term.support.is_non_negative for term, _ in terms):
+            for term, _ in terms:
                 with suppress(UnableError, InputError):
-                    return of(term)
-        # log u <= u/e, at u = y^(s/r) and at its reciprocal.
-        case Log() if r > 0:
-            s = _POWER_ABOVE_A_LOGARITHM
-            return (ball(r / s) / arb(1).exp()) ** ball(r) * (of(x.base, s) + of(x.base, -s))
-    if isinstance(x, DISCRETE) and r > 0:
-        return 1 + request.prove(Moment(x, 2 * math.floor(float(r) / 2 + 1.25)), _ROUGH_BITS)
-    raise UnableError("no bound is known on what the tails add to the moment, which may not exist")
+                    return self.of(term)
+        return super().sum(terms)

@@ -7,15 +7,16 @@ from fractions import Fraction
 from flint import arb, fmpq
 
 from precisionlab.certifiers.base import Certifier, Request
-from precisionlab.certifiers.reductions.events import Interval, one_of_many
-from precisionlab.certifiers.reductions.spacing import may_be_atom
-from precisionlab.certifiers.standard_form import exactly, known_variable, operands
+from precisionlab.certifiers.expressions import exactly, known_variable
+from precisionlab.certifiers.reductions.events import one_of_many
 from precisionlab.errors import UnableError
-from precisionlab.problems import Constant, Problem, Variable, constant, families
+from precisionlab.problems import Constant, Problem, Variable, constant
+from precisionlab.problems.atoms import may_be_atom
 from precisionlab.problems.balls import ball
-from precisionlab.problems.constants import ONE, ZERO
+from precisionlab.problems.constants import ZERO
+from precisionlab.problems.intervals import Interval
+from precisionlab.problems.laws.law import HALF
 from precisionlab.problems.quantities import Quantile
-from precisionlab.problems.variables import Affine, Exp, Log, Power, Product, Sum
 
 _FEWEST_BITS = 24
 _BITS_OF_A_TIE_AT_ZERO = 128
@@ -203,34 +204,18 @@ def _simplest(low: Fraction, high: Fraction) -> Fraction:
     return simplest
 
 
-def _centre(x: Variable) -> Constant | None:
-    """The centre of symmetry, of a continuous variable with no gap in its support."""
-    match x:
-        case families.Normal() | families.Cauchy() | families.Laplace() | families.StudentT() | families.Uniform():
-            return x.median
-        case Affine() if (centre := _centre(x.base)) is not None:
-            return x.scale * centre + x.shift
-        case Sum():
-            centres = [copies * centre for term, copies in x.terms if (centre := _centre(term)) is not None]
-            return sum(centres, ZERO) if len(centres) == len(x.terms) else None
-        # A factor that comes arbitrarily close to 0 takes the product there too.
-        case Product() if not x.has_atoms and any(_centre(term) == 0 for term in operands(x)):
-            return ZERO
-    return None
-
-
 def _quantile(x: Variable, p: Constant, request: Request) -> arb:
-    if p == ONE / 2 and (centre := _centre(x)) is not None:
-        return ball(centre)
-    match x:
-        case Affine() if x.scale > 0 and x.shift == 0:
-            return ball(x.scale) * request.prove(Quantile(x.base, p))
-        case Exp():
-            return request.prove(Quantile(x.base, p)).exp()
-        case Log():
-            return request.prove(Quantile(x.base, p)).log()
-        case Power() if x.exponent > 0 and x.base.support.is_non_negative:
-            return request.prove(Quantile(x.base, p)) ** ball(x.exponent)
+    if p == HALF and x.symmetry and x.symmetry.is_median:
+        return ball(x.symmetry.centre)
+    (core, scale, shift), (base, exponent) = x.as_affine(), x.as_power()
+    if core != x and scale > 0 and shift == 0:
+        return ball(scale) * request.prove(Quantile(core, p))
+    if base != x and exponent > 0 and base.support.is_non_negative:
+        return request.prove(Quantile(base, p)) ** ball(exponent)
+    if logarithm := x.as_exponential():
+        return request.prove(Quantile(logarithm, p)).exp()
+    if exponential := x.as_logarithm():
+        return request.prove(Quantile(exponential, p)).log()
     return Search(x, p, request).run()
 
 

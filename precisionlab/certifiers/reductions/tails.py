@@ -5,11 +5,12 @@ from contextlib import suppress
 from flint import arb, ctx
 
 from precisionlab.certifiers.base import Certifier, Request
-from precisionlab.certifiers.reductions.events import PROBABILITIES, Interval, settled
-from precisionlab.certifiers.reductions.spacing import atom_spacing, between_atoms, may_be_atom
-from precisionlab.certifiers.standard_form import exactly, known_variable
+from precisionlab.certifiers.expressions import exactly, known_variable
+from precisionlab.certifiers.reductions.events import settled
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import Constant, Problem, Variable
+from precisionlab.problems.atoms import between_atoms, may_be_atom
+from precisionlab.problems.intervals import PROBABILITIES, Interval
 from precisionlab.problems.quantities import Cdf, LogCdf, LogSf, Pdf, Pmf, Prob, Sf
 
 _MOST_CANCELLED_BITS = 4096
@@ -49,7 +50,7 @@ def _half_open(problem: Problem) -> tuple[Variable, Constant, Constant] | None:
     if x is not None and isinstance(problem, Prob):
         return x, problem.a, problem.b
     with suppress(InputError):
-        if x is not None and isinstance(problem, Pmf) and not x.has_density and (spacing := atom_spacing(x)):
+        if x is not None and isinstance(problem, Pmf) and not x.has_density and (spacing := x.atom_spacing):
             return (x, problem.x - spacing, problem.x) if may_be_atom(x, problem.x) else None
     return None
 

@@ -1,8 +1,8 @@
 """Sums of powers of gamma variables, by the power series of their density."""
 
 from precisionlab.certifiers.base import Certifier
+from precisionlab.certifiers.expressions import exactly
 from precisionlab.certifiers.series.power_series import applies, enclose
-from precisionlab.certifiers.standard_form import exactly
 
 CERTIFIERS: tuple[Certifier, ...] = (
     Certifier("series", "sums of fading, Weibull and gamma variables, term by term", applies, exactly(enclose)),

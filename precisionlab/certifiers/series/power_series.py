@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from fractions import Fraction
+from functools import partial
 from operator import truediv
 
 from flint import arb, arb_poly, ctx
@@ -18,6 +18,7 @@ from precisionlab.certifiers.series.summands import (
 )
 from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError, UnableError
+from precisionlab.numerics.combining import rational_gcd, repeated
 from precisionlab.problems import Constant, Problem, constant
 from precisionlab.problems.quantities import Cdf, Pdf, Sf
 
@@ -29,7 +30,7 @@ def _read(problem: Problem) -> tuple[list[Summand], Constant] | None:
     """The summands and their lattice's step, if this is a problem for the series."""
     # InputError is a sign that cannot be told, or a derived constant past the limits.
     with suppress(InputError):
-        if isinstance(problem, Cdf | Sf | Pdf) and problem.x > 0:
+        if isinstance(problem, Cdf | Sf | Pdf) and problem.variable.is_known and problem.x > 0:
             summands = read_summands(problem.variable, problem.x)
             if summands and (step := _lattice_step(summands)) is not None:
                 return summands, step
@@ -44,9 +45,7 @@ def _lattice_step(summands: Sequence[Summand]) -> Constant | None:
     rationals = [p.rational for p in powers if p.rational is not None]
     if len(rationals) < len(powers):
         return None
-    return constant(
-        Fraction(math.gcd(*(p.numerator for p in rationals)), math.lcm(*(p.denominator for p in rationals)))
-    )
+    return constant(rational_gcd(rationals))
 
 
 def applies(problem: Problem) -> bool:
@@ -90,7 +89,7 @@ def series_value(
         spread = [arb(0)] * count
         series = summand.transformed_series(-(-count // stride), deadline)
         spread[: stride * len(series) : stride] = series
-        power = _power(arb_poly(spread), summand.copies, count, deadline)
+        power = repeated(partial(truncated_product, count=count, deadline=deadline), arb_poly(spread), summand.copies)
         product = truncated_product(product, power, count, deadline)
     terms = map(truediv, product.coeffs(), gamma_ratios(order, step, count, deadline))
     rest = tail_bound(summands, count * step.ball(ctx.prec), radius)
@@ -119,12 +118,3 @@ def _fewest_terms(summands: Sequence[Summand], step: Constant, log_gain: float) 
     if math.isinf(best[0]):
         raise UnableError("the power series converges too slowly")
     return max(math.ceil(best[0]), 1), best[1]
-
-
-def _power(base: arb_poly, exponent: int, count: int, deadline: Deadline) -> arb_poly:
-    result = base
-    for bit in f"{exponent:b}"[1:]:
-        result = truncated_product(result, result, count, deadline)
-        if bit == "1":
-            result = truncated_product(result, base, count, deadline)
-    return result

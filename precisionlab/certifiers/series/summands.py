@@ -12,9 +12,8 @@ from operator import mul
 from flint import arb, arb_poly, ctx
 
 from precisionlab.deadline import Deadline
+from precisionlab.families.gamma.formulas import GammaLike
 from precisionlab.problems import Constant, Variable
-from precisionlab.problems.families import GammaLike
-from precisionlab.problems.variables import Affine, Sum
 
 _BITS_IN_A_BLOCK = 2 * 10**6
 
@@ -106,9 +105,10 @@ def read_summands(x: Variable, point: Constant, copies: int = 1) -> list[Summand
     """None unless x is a sum of positive multiples of such families."""
     if isinstance(x, GammaLike):
         return [Summand(x, copies, point)]
-    if isinstance(x, Affine) and x.shift == 0 and x.scale > 0:
-        return read_summands(x.base, point / x.scale, copies)
-    if not isinstance(x, Sum):
+    core, scale, shift = x.as_affine()
+    if core != x and shift == 0 and scale > 0:
+        return read_summands(core, point / scale, copies)
+    if (terms := x.as_sum()) is None:
         return None
-    parts = [read_summands(term, point, copies * count) for term, count in x.terms]
+    parts = [read_summands(term, point, copies * count) for term, count in terms]
     return None if None in parts else [summand for part in parts for summand in part or ()]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnableError
+from precisionlab.families.counts import CountFamily
 from precisionlab.problems.constants import ONE, ZERO, Constant
-from precisionlab.problems.families.counts import CountFamily
 from precisionlab.problems.laws.finite import FiniteLaw
 from precisionlab.problems.laws.images import AffineImage
 from precisionlab.problems.laws.law import Law

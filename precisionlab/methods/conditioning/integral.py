@@ -16,7 +16,7 @@ from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnableError
 from precisionlab.numerics.guard_bits import signed_sum
 from precisionlab.problems.constants import ONE, ZERO, Constant
-from precisionlab.problems.exact.laws import affine_law
+from precisionlab.problems.laws.images import affine_law
 from precisionlab.problems.laws.law import Law
 
 _LEVELS_FROM_FIRST = 7

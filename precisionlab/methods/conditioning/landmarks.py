@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable
 
 from precisionlab.backends import get_backend
+from precisionlab.families import Uniform
+from precisionlab.families.base import ContinuousFamily
+from precisionlab.families.gamma.pairs import GammaQuotient
+from precisionlab.families.normal_pairs import NormalProduct
 from precisionlab.problems.constants import ZERO, Constant, constant
-from precisionlab.problems.exact.products import GammaQuotient, NormalProduct
-from precisionlab.problems.families import ContinuousFamily, Uniform
 from precisionlab.problems.laws.alternating import ExponentialSum, UniformSum
 from precisionlab.problems.laws.images import (
     AbsImage,

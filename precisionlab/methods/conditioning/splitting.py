@@ -4,15 +4,18 @@ from collections.abc import Iterator
 from functools import lru_cache, reduce
 
 from precisionlab.errors import InputError, UnsupportedError
+from precisionlab.families.counts import CountFamily
 from precisionlab.methods.conditioning.counts import CountAverage
 from precisionlab.methods.conditioning.integral import Integral, Operand
 from precisionlab.methods.conditioning.landmarks import landmarks
-from precisionlab.problems import Problem, Variable, arithmetic
+from precisionlab.operations.affine import Affine
+from precisionlab.operations.product import Product, iid_product, multiply
+from precisionlab.operations.sum import Sum, add, iid_sum
+from precisionlab.problems import Problem, Variable
 from precisionlab.problems.constants import ONE, ZERO, Constant
-from precisionlab.problems.exact import law_of, simplify
-from precisionlab.problems.families.counts import CountFamily
+from precisionlab.problems.exact import law_of
 from precisionlab.problems.quantities import Cdf, Pdf, Pmf, Prob, Sf
-from precisionlab.problems.variables import Affine, Product, Sum
+from precisionlab.problems.variables import simplify
 
 _MOST_TERMS = 6
 _MOST_LANDMARKS = 32
@@ -62,7 +65,7 @@ def _as_affine(x: Variable) -> tuple[Variable, Constant, Constant]:
 def _halves(x: Sum | Product) -> Iterator[tuple[Variable, Variable]]:
     """Some copies of one term, and all the rest."""
     is_sum = isinstance(x, Sum)
-    repeat, join = (arithmetic.iid_sum, arithmetic.add) if is_sum else (arithmetic.iid_product, arithmetic.multiply)
+    repeat, join = (iid_sum, add) if is_sum else (iid_product, multiply)
     for chosen, copies in x.terms:
         for taken in sorted({1, copies // 2 or 1, copies}, reverse=True):
             counts = [(term, each - taken * (term == chosen)) for term, each in x.terms]

@@ -7,9 +7,10 @@ from fractions import Fraction
 
 from precisionlab.backends import Array, Backend
 from precisionlab.errors import UnsupportedError
+from precisionlab.families import Binomial, Discrete, Poisson
+from precisionlab.families.base import DiscreteFamily
 from precisionlab.numerics.combining import rational_gcd
 from precisionlab.problems.constants import ZERO, Constant, constant
-from precisionlab.problems.families import Binomial, Discrete, DiscreteFamily, Poisson
 from precisionlab.problems.node import brief
 
 

@@ -6,17 +6,19 @@ from typing import Any
 
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnsupportedError
+from precisionlab.families import Poisson
+from precisionlab.families.base import ContinuousFamily, DiscreteFamily, Family
 from precisionlab.methods.convolution import atoms, terms
 from precisionlab.methods.convolution.atoms import Atoms
 from precisionlab.methods.convolution.terms import SMOOTH_AND_LIGHT, Term
+from precisionlab.operations.affine import Affine
+from precisionlab.operations.sum import Sum
 from precisionlab.problems import Problem
 from precisionlab.problems.constants import ONE, ZERO, Constant
-from precisionlab.problems.exact import simplify
-from precisionlab.problems.families import ContinuousFamily, DiscreteFamily, Family, Poisson
 from precisionlab.problems.laws.steps import floor_of
 from precisionlab.problems.node import brief
 from precisionlab.problems.quantities import Cdf, LogCdf, LogSf, Pdf, Pmf, Prob, Sf
-from precisionlab.problems.variables import Affine, Sum, Variable
+from precisionlab.problems.variables import Variable, simplify
 
 Part = tuple[Any, Constant, int]
 """A family, its scale and its number of copies."""

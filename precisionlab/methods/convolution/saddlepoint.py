@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from precisionlab.backends import Backend, Number, get_backend
 from precisionlab.errors import UnsupportedError
+from precisionlab.families.base import HalfLineFamily
 from precisionlab.methods.base import Method, Setting, Settings, whole_number
 from precisionlab.methods.convolution.cumulants import TiltedTerm
 from precisionlab.methods.convolution.question import split
@@ -13,7 +14,6 @@ from precisionlab.methods.convolution.terms import Term, from_zero
 from precisionlab.methods.convolution.tilting import saddle_point
 from precisionlab.problems import Problem
 from precisionlab.problems.constants import PI, Constant
-from precisionlab.problems.families import HalfLineFamily
 from precisionlab.problems.quantities import Cdf, LogCdf, Pdf
 
 _LEAST_TILT = 1e-6

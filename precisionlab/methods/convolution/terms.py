@@ -6,16 +6,9 @@ from typing import Any
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnsupportedError
+from precisionlab.families import Beta, Gumbel, Normal, Pareto, Uniform
+from precisionlab.families.base import ContinuousFamily, HalfLineFamily
 from precisionlab.problems.constants import ONE, ZERO, Constant, constant
-from precisionlab.problems.families import (
-    Beta,
-    ContinuousFamily,
-    Gumbel,
-    HalfLineFamily,
-    Normal,
-    Pareto,
-    Uniform,
-)
 from precisionlab.problems.node import brief
 
 SMOOTH_AND_LIGHT = (Normal, Gumbel)

@@ -6,19 +6,26 @@ from fractions import Fraction
 import numpy as np
 
 from precisionlab.errors import UnableError, UnsupportedError
+from precisionlab.families import CorrelatedProduct, Density, Normal
+from precisionlab.families.base import ContinuousFamily, DiscreteFamily
+from precisionlab.families.trials import SumOfTrials
 from precisionlab.methods.lattice.atoms import MOST_ATOMS, Atoms
 from precisionlab.methods.lattice.integrated import IntegratedDensity
 from precisionlab.methods.lattice.maps import Exponential, Logarithm, PositivePower
 from precisionlab.methods.lattice.measures import FamilyMeasure
 from precisionlab.methods.lattice.mesh import Mesh
 from precisionlab.methods.lattice.operations import Addition, Law, Multiplication, mixed
+from precisionlab.operations.absolute import Abs
+from precisionlab.operations.affine import Affine
+from precisionlab.operations.exponential import Exp, Log
+from precisionlab.operations.mixture import Mixture
+from precisionlab.operations.power import Power
+from precisionlab.operations.product import Product
+from precisionlab.operations.sum import Sum
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.constants import ONE
-from precisionlab.problems.exact import simplify
-from precisionlab.problems.families import ContinuousFamily, Density, DiscreteFamily, Normal
-from precisionlab.problems.families.counts import CountFamily
 from precisionlab.problems.node import brief
-from precisionlab.problems.variables import Abs, Affine, CorrelatedProduct, Exp, Log, Mixture, Power, Product, Sum
+from precisionlab.problems.variables import simplify
 
 _MOST_EXACT_MASSES = 64
 _LARGEST_UNCUT_SUPPORT = 2**12
@@ -35,7 +42,7 @@ def _law(x: Variable, mesh: Mesh) -> Law:
             return Law(None, IntegratedDensity(x, mesh))
         case ContinuousFamily():
             return Law(None, FamilyMeasure(b, x))
-        case CountFamily() if x.support.upper is None or x.support.upper > _MOST_EXACT_MASSES or not x.exact_atoms():
+        case SumOfTrials() if x.support.upper is None or x.support.upper > _MOST_EXACT_MASSES or not x.exact_atoms():
             return _counts(x, mesh)
         case DiscreteFamily() if (masses := x.exact_atoms()) is not None:
             return Law(Atoms.at(b, list(masses), b.array(list(masses.values()))))
@@ -65,7 +72,7 @@ def _point(value: Constant, mesh: Mesh) -> Law:
     return Law(Atoms.at(mesh.b, [value], mesh.b.full(1, 1)))
 
 
-def _counts(x: CountFamily, mesh: Mesh) -> Law:
+def _counts(x: SumOfTrials, mesh: Mesh) -> Law:
     b, upper = mesh.b, x.support.upper
     is_whole = upper is not None and upper <= _LARGEST_UNCUT_SUPPORT
     cut = Fraction(0) if is_whole else mesh.atom_eps

@@ -4,9 +4,9 @@ import numpy as np
 
 from precisionlab.backends import Array
 from precisionlab.errors import UnableError
+from precisionlab.families import Density
 from precisionlab.methods.lattice.measures import FamilyMeasure
 from precisionlab.methods.lattice.mesh import Mesh
-from precisionlab.problems.families import Density
 
 _NODES = 8
 _OCTAVES = 120

@@ -9,9 +9,9 @@ from math import inf
 import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
+from precisionlab.families.base import ContinuousFamily, Family
 from precisionlab.methods.lattice.maps import End, Map, Reflection
 from precisionlab.methods.lattice.mesh import as_fraction
-from precisionlab.problems.families import ContinuousFamily, Family
 
 _BLOCK = 2**16
 

@@ -7,13 +7,16 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend
 from precisionlab.errors import UnsupportedError
+from precisionlab.families import LogNormal
+from precisionlab.families.base import Family
 from precisionlab.methods.transform.logarithms import log_sum
 from precisionlab.methods.transform.rules import Quadrature
+from precisionlab.operations.affine import Affine
+from precisionlab.operations.mixture import Mixture
+from precisionlab.operations.sum import Sum
 from precisionlab.problems.constants import ONE, ZERO, Constant, constant
-from precisionlab.problems.exact import simplify
-from precisionlab.problems.families import Family, LogNormal
 from precisionlab.problems.node import brief
-from precisionlab.problems.variables import Affine, Mixture, Sum, Variable
+from precisionlab.problems.variables import Variable, simplify
 
 # Beyond these, the doubles that choose paths and meshes cannot resolve the integrand.
 _LEAST_SIGMA, _GREATEST_SIGMA = constant("1e-6"), constant(50)

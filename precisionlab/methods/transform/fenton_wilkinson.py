@@ -2,14 +2,17 @@
 
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnsupportedError
+from precisionlab.families import LogNormal
+from precisionlab.families.base import Family
 from precisionlab.methods.base import Method, Setting, Settings, whole_number
 from precisionlab.methods.transform.question import at_point, from_tail, is_upper_tail, outside_support
+from precisionlab.operations.affine import Affine
+from precisionlab.operations.mixture import Mixture
+from precisionlab.operations.sum import Sum
 from precisionlab.problems import Problem
-from precisionlab.problems.exact import simplify
-from precisionlab.problems.families import Family, LogNormal
 from precisionlab.problems.node import brief
 from precisionlab.problems.quantities import AtPoint, Pdf
-from precisionlab.problems.variables import Affine, Mixture, Sum, Variable
+from precisionlab.problems.variables import Variable, simplify
 
 _NAME = "fenton-wilkinson"
 
@@ -51,6 +54,7 @@ def _run(problem: AtPoint, b: Backend) -> Number:
     if (decided := outside_support(problem, b)) is not None:
         return decided
     lower = problem.variable.support.lower
+    assert lower is not None
     mean, variance = _mean_and_variance(b, problem.variable - lower)
     x, sigma = b.real(problem.x - lower), b.sqrt(b.log1p(variance / (mean * mean)))
     score = b.log(x / mean) / sigma + sigma / 2

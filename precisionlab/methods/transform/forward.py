@@ -6,13 +6,14 @@ from typing import Any
 
 from precisionlab.backends import Backend, Number, get_backend
 from precisionlab.errors import InputError, UnsupportedError, unknown_name
+from precisionlab.families import LogNormal
+from precisionlab.language import as_problem
 from precisionlab.methods.base import Method, Setting, Settings, check_memory, whole_number
 from precisionlab.methods.transform.cumulant import Cumulant, cumulant_of
 from precisionlab.methods.transform.logarithms import nepers
 from precisionlab.methods.transform.rules import HIGH_FREQUENCIES_ONLY, RULES, Quadrature, Rule
 from precisionlab.methods.transform.series import Expansion, default_samples
-from precisionlab.problems import Problem, as_problem, parameters
-from precisionlab.problems.families import LogNormal
+from precisionlab.problems import Problem, parameters
 from precisionlab.problems.quantities import Chf, Transform
 
 _HIGHEST_DERIVATIVE = 10_000

@@ -7,11 +7,11 @@ from math import comb
 
 from precisionlab.backends import Number
 from precisionlab.errors import InputError
+from precisionlab.families import LogNormal
 from precisionlab.methods.base import Setting, Settings, whole_number
 from precisionlab.methods.transform.inversion import Choice, Inversion, Task
 from precisionlab.methods.transform.question import Question
 from precisionlab.methods.transform.series import Expansion, default_samples
-from precisionlab.problems.families import LogNormal
 
 
 def _post_widder(task: Task, terms: int, samples: int = 0) -> Number:

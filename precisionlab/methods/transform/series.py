@@ -13,11 +13,11 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnsupportedError
+from precisionlab.families import LogNormal
 from precisionlab.methods.transform.cumulant import Blend, Cumulant, Term
 from precisionlab.methods.transform.logarithms import complex_log, is_real
 from precisionlab.methods.transform.rules import Quadrature
 from precisionlab.numerics.combining import repeated
-from precisionlab.problems.families import LogNormal
 
 _CIRCLE_LOSS_BITS = 4
 """What the highest coefficient loses to rounding, by the choice of the circle's radius."""

@@ -1,22 +1,18 @@
 """The closed form of a problem, where it has one."""
 
-from collections.abc import Callable
 from functools import lru_cache
 
-from precisionlab.backends import Backend, Number
 from precisionlab.errors import InputError
 from precisionlab.numerics import theta
 from precisionlab.problems import quantities as q
 from precisionlab.problems.constants import Constant
 from precisionlab.problems.enumeration import finite_law
-from precisionlab.problems.exact.expectations import moment_formula, transform_formula
+from precisionlab.problems.exact.expectations import ClosedForm, expectation_formula
 from precisionlab.problems.exact.laws import law_of
 from precisionlab.problems.exact.orthants import orthant_formula
-from precisionlab.problems.exact.rewriting import simplify
 from precisionlab.problems.orthant import Orthant
 from precisionlab.problems.problem import Problem
-
-ClosedForm = Callable[[Backend], Number]
+from precisionlab.problems.variables import simplify
 
 _OUTSIDE = {"cdf": (0, 1), "sf": (1, 0), "logcdf": (float("-inf"), 0), "logsf": (0, float("-inf"))}
 
@@ -42,9 +38,9 @@ def _formula(problem: Problem) -> ClosedForm | None:
         case q.GmraEpsilon():
             return lambda b: theta.gmra_epsilon(b, b.real(problem.alpha))
         case q.Moment():
-            return moment_formula(simplify(problem.variable), problem.k) or moment_formula(problem.variable, problem.k)
+            return expectation_formula(problem.of(simplify(problem.variable))) or expectation_formula(problem)
         case q.Transform():
-            return transform_formula(simplify(problem.variable), problem.s_real, problem.s_imag, problem.is_complex)
+            return expectation_formula(problem.of(simplify(problem.variable)))
         case q.AtPoint():
             return _outside_support(problem) or _at_point(problem)
         case q.Prob():

@@ -7,7 +7,8 @@ from typing import Any
 from precisionlab.backends import Backend, BallBackend, Number
 from precisionlab.numerics.guard_bits import signed_sum
 from precisionlab.problems.constants import ZERO, Constant
-from precisionlab.problems.laws.law import ContinuousLaw
+from precisionlab.problems.laws.images import AffineImage
+from precisionlab.problems.laws.law import ContinuousLaw, Law
 from precisionlab.problems.laws.points import Point, above, choose, like, rounded, standardised
 from precisionlab.problems.support import WHOLE_LINE, Support
 
@@ -43,6 +44,9 @@ class UniformSum(ContinuousLaw):
                     grown[knot + offset] = grown.get(knot + offset, 0) + count * weight
             knots = grown
         return cls(widths, knots) if len(knots) <= _MOST_KNOTS else None
+
+    def affine(self, scale: Constant, shift: Constant) -> Law | None:
+        return AffineImage(self, -scale) if shift == -scale * self.length else None
 
     def _spline(self, b: Backend, x: Point, degree: int) -> Number:
         def terms(b: Backend, x: Point) -> Iterator[Number]:

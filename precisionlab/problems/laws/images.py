@@ -11,6 +11,7 @@ from precisionlab.numerics.guard_bits import rounded_once, signed_sum
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.laws.law import Formula, Law
 from precisionlab.problems.laws.points import Piece, Point, above, below, choose, like, logarithm, rounded, standardised
+from precisionlab.problems.sharing import shared
 from precisionlab.problems.support import WHOLE_LINE, Support
 
 _FURTHEST_LOGARITHM = 2**20
@@ -23,6 +24,7 @@ class Image(Law):
     def __init__(self, base: Law, support: Support) -> None:
         self.base, self.support = base, support
         self.has_atoms, self.has_density, self.has_tails = base.has_atoms, base.has_density, base.has_tails
+        self.formulas = base.formulas
 
     def cdf(self, b: Backend, x: Point) -> Number:
         return self._tail(b, x, False, False)
@@ -120,6 +122,9 @@ class AffineImage(MonotoneImage):
         self.scale, self.shift, self.is_increasing = scale, shift, scale > 0
         self.median = None if base.median is None else scale * base.median + shift
 
+    def affine(self, scale: Constant, shift: Constant) -> Law:
+        return affine_law(self.base, scale * self.scale, scale * self.shift + shift)
+
     def forward(self, b: Backend, x: Number) -> Number:
         return b.real(self.scale) * x + b.real(self.shift)
 
@@ -128,6 +133,11 @@ class AffineImage(MonotoneImage):
 
     def _slope(self, b: Backend, y: Point) -> Number:
         return b.real(1 / abs(self.scale))
+
+
+def affine_law(law: Law, scale: Constant, shift: Constant) -> Law:
+    """scale X + shift, in a form that keeps its accuracy next to 0 if an end of the support moves there."""
+    return law.affine(scale, shift) or AffineImage(law, scale, shift)
 
 
 class ExpImage(MonotoneImage):
@@ -200,6 +210,7 @@ class PowerImage(MonotoneImage):
 
 
 class AbsImage(Image):
+    @shared
     def _tail(self, b: Backend, x: Point, upper: bool, left: bool) -> Number:
         def inside(y: Point) -> Number:
             if upper:
@@ -219,18 +230,22 @@ class AbsImage(Image):
             return below(b, x, ZERO, lambda _: int(upper), inside)
         return above(b, x, ZERO, inside, lambda _: int(upper))
 
+    @shared
     def pdf(self, b: Backend, x: Point) -> Number:
         return below(b, x, ZERO, lambda _: 0, lambda y: self.base.pdf(b, y) + self.base.pdf(b, -y))
 
+    @shared
     def has_pdf_at(self, x: Constant) -> bool:
         return self.base.has_pdf_at(x) and self.base.has_pdf_at(-x) and super().has_pdf_at(x)
 
+    @shared
     def limit_sides(self, x: Constant) -> set[int]:
         if x < 0:
             return set()
         sides = self.base.limit_sides(x) | {-side for side in self.base.limit_sides(-x)}
         return sides | {1} if x.sign() == 0 else sides
 
+    @shared
     def pmf(self, b: Backend, x: Point) -> Number:
         def from_zero(y: Point) -> Number:
             return above(

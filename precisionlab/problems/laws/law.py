@@ -10,7 +10,7 @@ from precisionlab.errors import UnsupportedError
 from precisionlab.numerics.guard_bits import rounded_once, signed_sum
 from precisionlab.numerics.inversion import invert_tail
 from precisionlab.problems.constants import ONE, ZERO, Constant
-from precisionlab.problems.laws.points import Point, above, below, choose, rounded
+from precisionlab.problems.laws.points import Point, above, below, choose, is_at, rounded
 from precisionlab.problems.support import Support
 
 Formula = Callable[[Backend, Point], Number]
@@ -28,6 +28,8 @@ class Law(ABC):
     """False if only the density has a formula."""
     median: Constant | None = None
     """Where it is known exactly."""
+    formulas = 1
+    """How many formulas one value adds up."""
 
     @property
     @abstractmethod
@@ -48,6 +50,10 @@ class Law(ABC):
     def pmf(self, b: Backend, x: Point) -> Number:
         """P(X = x)"""
         return b.array(rounded(b, x))[()] * 0
+
+    def affine(self, scale: Constant, shift: Constant) -> "Law | None":
+        """The law of scale X + shift, where some form of it is more accurate than the plain image."""
+        return None
 
     def tail(self, b: Backend, x: Point, upper: bool) -> Number:
         return self.sf(b, x) if upper else self.cdf(b, x)
@@ -158,12 +164,12 @@ class ContinuousLaw(Law):
 
     def pdf(self, b: Backend, x: Point) -> Number:
         """On the backend's numbers, zero at the ends of the support; at a Constant there, the limit."""
-        if isinstance(x, Constant) and x in self.support.ends:
-            return self.pdf_at_end(b, upper=x != self.support.lower)
+        if isinstance(x, Constant) and (sides := self.limit_sides(x)):
+            return self.pdf_at_end(b, upper=-1 in sides)
         return self._on_support(b, x, self._pdf, 0, 0)
 
     def limit_sides(self, x: Constant) -> set[int]:
-        return {side for side, end in zip((1, -1), self.support.ends, strict=True) if x == end}
+        return {side for side, end in zip((1, -1), self.support.ends, strict=True) if is_at(x, end)}
 
     def logpdf(self, b: Backend, x: Point) -> Number:
         return self._on_support(b, x, self._logpdf, -inf, -inf)

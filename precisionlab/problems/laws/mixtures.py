@@ -5,9 +5,12 @@ from typing import Any
 
 from precisionlab.backends import Backend, Number
 from precisionlab.problems.constants import Constant
+from precisionlab.problems.laws.images import affine_law
 from precisionlab.problems.laws.law import Law
-from precisionlab.problems.laws.points import Point
+from precisionlab.problems.laws.points import Point, is_at
 from precisionlab.problems.support import WHOLE_LINE, Support
+
+_MOST_MOVED_PARTS = 4_096
 
 
 class MixtureLaw(Law):
@@ -18,6 +21,17 @@ class MixtureLaw(Law):
         self.support = Support.hull(end for part in parts for end in part.support.ends)
         self.has_atoms, self.has_density = any(p.has_atoms for p in parts), any(p.has_density for p in parts)
         self.has_tails = all(part.has_tails for part in parts)
+        self.formulas = sum(part.formulas for part in parts)
+
+    @classmethod
+    def of(cls, parts: Sequence[Law | None], weights: Sequence[Any]) -> "MixtureLaw | None":
+        known = [part for part in parts if part is not None]
+        return cls(known, weights) if len(known) == len(parts) else None
+
+    def affine(self, scale: Constant, shift: Constant) -> Law | None:
+        if self.formulas > _MOST_MOVED_PARTS:
+            return None
+        return MixtureLaw([affine_law(part, scale, shift) for part in self.parts], self.weights)
 
     def _average(self, b: Backend, of: Callable[[Law], Number]) -> Number:
         weights = [b.real(weight) for weight in self.weights]
@@ -42,11 +56,11 @@ class MixtureLaw(Law):
     def joins(self) -> list[Constant]:
         """The points inside the support where a part's density begins."""
         starts = (part.support.lower for part in self.parts if part.has_density)
-        inner = (x for x in starts if x is not None and x != self.support.lower)
+        inner = (x for x in starts if x is not None and not is_at(x, self.support.lower))
         return [x for x in inner if all(part.has_pdf_at(x) for part in self.parts)]
 
     def pdf_from_right(self, b: Backend, x: Constant) -> Number:
-        return self._average(b, lambda part: b.real(0) if x == part.support.upper else part.pdf(b, x))
+        return self._average(b, lambda part: b.real(0) if is_at(x, part.support.upper) else part.pdf(b, x))
 
     def pmf(self, b: Backend, x: Point) -> Number:
         return self._average(b, lambda part: part.pmf(b, x))

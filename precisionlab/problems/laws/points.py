@@ -10,6 +10,7 @@ from typing import Any
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems.constants import ONE, Constant
+from precisionlab.problems.support import End
 
 Point = Any
 """A Constant, or one of a backend's numbers or an array of them."""
@@ -62,3 +63,8 @@ def _by_sign(b: Backend, test: Point, x: Point, positive: Piece, otherwise: Piec
             return either
         return rounded(b, chosen(x))
     return b.branch(test, positive, otherwise, x)
+
+
+def is_at(x: Constant, end: End | None) -> bool:
+    """By value. Raises InputError if that cannot be decided."""
+    return isinstance(end, Constant) and (x - end).sign() == 0

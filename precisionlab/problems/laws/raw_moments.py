@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from math import comb
+from math import comb, prod
 from typing import Any
 
 from precisionlab.backends import Backend
 from precisionlab.numerics.guard_bits import rounded_once
 from precisionlab.problems.constants import Constant, constant
 from precisionlab.problems.laws.points import Point
+
+_MOST_EXACT_COPIES = 1_000
 
 
 def in_one_kind(b: Backend, values: Sequence[Point]) -> list[Any]:
@@ -40,3 +42,15 @@ def affine_moment(
 
     value = expand(b)
     return constant(value) if isinstance(value, int | Fraction) else rounded_once(b, expand)
+
+
+def weighted_sum(b: Backend, weights: Sequence[Point], values: Sequence[Point]) -> Any:
+    both = in_one_kind(b, [*weights, *values])
+    return sum(both[i] * both[i + len(weights)] for i in range(len(weights)))
+
+
+def product_of_powers(b: Backend, values: Sequence[Point], exponents: Sequence[int]) -> Any:
+    values = in_one_kind(b, values)
+    if isinstance(values[0], int | Fraction) and sum(exponents) <= _MOST_EXACT_COPIES:
+        return prod(value**n for value, n in zip(values, exponents, strict=True))
+    return prod(b.power(value, n) for value, n in zip(values, exponents, strict=True))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
+from precisionlab.errors import UnableError
 from precisionlab.problems.constants import Constant, constant
 from precisionlab.problems.laws.points import Piece, Point, rounded
 
@@ -41,20 +42,29 @@ def on_whole_numbers(b: Backend, x: Point, between: Piece, at: Piece) -> Number:
 def least_index(b: Backend, tail: Callable[[Array], Array], p: Array, upper: bool, first: int, last: int) -> Array:
     """For each p, the least whole k in [first, last] at which a cdf is at least p, or an sf at most p.
 
-    It must hold at `last`. Where balls cannot decide, the result covers every candidate.
+    Raises UnableError if that k is outside the range. Where balls cannot decide, the result covers every candidate.
     """
 
-    def search(is_reached: Callable[[Array, Array], Array]) -> Array:
+    def is_reached(value: Array, p: Array) -> Array:
+        return np.asarray(value <= p if upper else value >= p, dtype=bool)
+
+    def is_short(value: Array, p: Array) -> Array:
+        return np.asarray(value > p if upper else value < p, dtype=bool)
+
+    def search(is_past: Callable[[Array, Array], Array]) -> Array:
         low, high = np.full(len(p), first - 1), np.full(len(p), last)
         while len(going := np.flatnonzero(high - low > 1)):
             middle = (low[going] + high[going]) // 2
-            holds = np.asarray(is_reached(tail(middle), p[going]), dtype=bool)
+            holds = is_past(tail(middle), p[going])
             high[going[holds]], low[going[~holds]] = middle[holds], middle[~holds]
         return high
 
-    surely = search(lambda value, p: value <= p if upper else value >= p)
-    before = tail(np.maximum(surely - 1, first))
-    if np.all((surely == first) | np.asarray(before > p if upper else before < p, dtype=bool)):
+    surely = search(is_reached)
+    if not is_reached(tail(surely), p).all():
+        raise UnableError("the quantile lies above the range that was searched")
+    if is_short(tail(surely - 1), p).all():
         return b.array(surely)
-    possibly = search(lambda value, p: ~np.asarray(value > p if upper else value < p, dtype=bool))
+    possibly = search(lambda value, p: ~is_short(value, p))
+    if not is_short(tail(possibly - 1), p).all():
+        raise UnableError("the quantile may lie below the range that was searched")
     return b.widen(b.array(surely), b.array(surely - possibly))

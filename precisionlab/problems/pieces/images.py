@@ -5,8 +5,8 @@ from abc import abstractmethod
 from flint import acb, arb
 
 from precisionlab.problems.balls import INFINITY, Ball, ball
-from precisionlab.problems.constants import ZERO, Constant
-from precisionlab.problems.pieces.piece import Envelope, Exponent, Piece, Point, decaying
+from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.pieces.piece import Envelope, Exponent, Piece, Pieces, Point, decaying
 
 
 class Half(Piece):
@@ -119,7 +119,7 @@ class PowerImage(Image):
         return end**self.exponent
 
     def _is_regular(self, side: int) -> bool:
-        return super()._is_regular(side) and self.end(side) != 0
+        return super()._is_regular(side) and (end := self.end(side)) is not None and end.sign() != 0
 
     def inverse(self, u: Ball) -> Ball:
         return self._root.of(u)
@@ -165,3 +165,14 @@ class LogImage(Image):
 
     def _outer_envelope(self, side: int, u: arb, envelope: Envelope) -> Envelope | None:
         return decaying(envelope.height * u.exp(), -side * (envelope.slope + 1), side, u)
+
+
+def magnitudes(pieces: Pieces) -> list[tuple[arb, int, Piece]]:
+    """From the pieces of X to those of |X|, each with its weight and the sign that X has on it."""
+    found: list[tuple[arb, int, Piece]] = []
+    for weight, piece in pieces:
+        signs = [side for side in (-1, 1) if (end := piece.end(side)) is None or end.sign() == side]
+        for sign in signs:
+            part = piece if len(signs) == 1 else Half(piece, sign)
+            found.append((weight, sign, part if sign > 0 else AffineImage(part, -ONE)))
+    return found

@@ -97,10 +97,14 @@ class Piece(ABC):
         return least(*peaks), least(*integrals)
 
 
+Pieces = list[tuple[arb, Piece]]
+"""A density as a sum of pieces with these weights. The pieces may overlap."""
+
+
 def envelope_bounds(envelope: Envelope, end: Constant | None, x: arb, k: int) -> tuple[arb, arb]:
     """The supremum and the integral of |x|^k × the envelope, from x to the end."""
     height, slope, _ = envelope
-    if end is None or end == 0:
+    if end is None or end.sign() == 0:
         distance = abs(x)
         height, slope = height * distance**k, slope + k
     else:

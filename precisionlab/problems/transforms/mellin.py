@@ -20,6 +20,7 @@ from precisionlab.problems.transforms.transform import Decay, Transform, geometr
 
 ACUTE_ANGLE = math.pi / 2 - 1e-9
 MOST_TERMS = 200_000
+JUST_INSIDE = 1 - 1e-6
 _PLANNING_BITS = 96
 _BARRIER = 2.0**-40
 _SPARE_NATS = 12

@@ -10,9 +10,10 @@ from flint import arb
 
 import precisionlab as pl
 from precisionlab.backends import get_backend
+from precisionlab.language import parse
 from precisionlab.methods.distribution import UnresolvedWarning
 from precisionlab.methods.gmra.distribution import Coefficients, GmraDistribution
-from precisionlab.problems import Problem, Variable, parse
+from precisionlab.problems import Problem, Variable
 from precisionlab.reporting.claims import Claim
 from precisionlab.reporting.model import Code, Figure, Heatmap, Panel, Section, Series, Table
 from precisionlab.results.accuracy import relative_error

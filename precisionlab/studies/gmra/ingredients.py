@@ -7,6 +7,7 @@ import numpy as np
 
 import precisionlab as pl
 from precisionlab.backends import Array, Backend, get_backend
+from precisionlab.language import parse
 from precisionlab.methods.gmra.algorithm import multiply
 from precisionlab.methods.gmra.basis import Bank, Basis
 from precisionlab.methods.gmra.distribution import GmraDistribution
@@ -17,7 +18,7 @@ from precisionlab.methods.gmra.tuning.factors import Factor
 from precisionlab.methods.gmra.tuning.quantities import Quantities
 from precisionlab.methods.gmra.tuning.resolution import Resolution
 from precisionlab.methods.gmra.tuning.summation import Summation
-from precisionlab.problems import Problem, parse
+from precisionlab.problems import Problem
 from precisionlab.problems.constants import ONE, ZERO
 from precisionlab.reporting.claims import Claim
 from precisionlab.reporting.model import Code, Figure, Panel, Section, Series, Table

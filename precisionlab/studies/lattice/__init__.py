@@ -1,6 +1,7 @@
 """Ruckdeschel and Kohl's tables and examples, the parts of the lattice's error, and its reach into the tails."""
 
-from precisionlab.problems import Problem, as_problem
+from precisionlab.language import as_problem
+from precisionlab.problems import Problem
 from precisionlab.reporting import Report
 from precisionlab.studies.base import Study, Workbench
 from precisionlab.studies.lattice import error_parts, examples, powers, tails

@@ -1,7 +1,7 @@
 """The examples of sections 1 and 2.5, and the non-central chi-squared probabilities of Table 6."""
 
-from precisionlab.problems import parse
-from precisionlab.problems.exact import simplify
+from precisionlab.language import parse
+from precisionlab.problems.variables import simplify
 from precisionlab.reporting.claims import Claim
 from precisionlab.reporting.model import Code, Section, Table
 from precisionlab.studies.base import Workbench

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from precisionlab.backends import get_backend
+from precisionlab.families import Levy
 from precisionlab.methods.convolution.chain import PRODUCTS
 from precisionlab.methods.convolution.mesh import mesh_of
 from precisionlab.methods.convolution.plain import law_of_sum
 from precisionlab.methods.convolution.question import pose
-from precisionlab.problems.families import Levy
 from precisionlab.reporting import Claim, Figure, Panel, Section, Series
 from precisionlab.solving.evaluation import evaluate
 from precisionlab.studies.base import Workbench

@@ -1,6 +1,7 @@
 """The paper's problems and printed figures."""
 
-from precisionlab.problems import Problem, parse
+from precisionlab.language import parse
+from precisionlab.problems import Problem
 
 N = 10**6
 LOGNORMALS = "iid_sum(LogNormal(0, 0.125), 16)"

@@ -7,9 +7,9 @@ from functools import cache
 from typing import Any
 
 from precisionlab.backends import get_backend
+from precisionlab.language.scipy_bridge import from_scipy
 from precisionlab.problems import Problem, Variable
 from precisionlab.problems.exact import law_of
-from precisionlab.problems.families.scipy_bridge import from_scipy
 from precisionlab.problems.quantities import Cdf, Pdf, Pmf, Sf
 
 LEVELS = (0.25, 1e-4, 1e-10, 1e-20, 1e-50, 1e-150, 1e-300)

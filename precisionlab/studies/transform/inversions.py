@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from precisionlab.problems import Problem, as_problem
+from precisionlab.language import as_problem
+from precisionlab.problems import Problem
 from precisionlab.reporting import Claim, Figure, Panel, Section, Series
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.transform.part import Part, digits

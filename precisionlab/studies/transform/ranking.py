@@ -1,6 +1,7 @@
 """The inversions' correct digits against terms and bits, and which to use where."""
 
-from precisionlab.problems import Problem, as_problem
+from precisionlab.language import as_problem
+from precisionlab.problems import Problem
 from precisionlab.reporting import Code, Figure, Panel, Section, Table
 from precisionlab.solving.evaluation import evaluate
 from precisionlab.studies.base import Workbench

@@ -2,7 +2,8 @@
 
 from flint import ctx
 
-from precisionlab.problems import Problem, as_problem
+from precisionlab.language import as_problem
+from precisionlab.problems import Problem
 from precisionlab.reporting import Claim, Code, Figure, Panel, Section, Table
 from precisionlab.solving.evaluation import evaluate
 from precisionlab.studies.base import Workbench

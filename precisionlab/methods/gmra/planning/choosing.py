@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from precisionlab.backends import get_backend
 from precisionlab.errors import UnsupportedError
+from precisionlab.families import Cauchy, CorrelatedProduct, Laplace, Normal, StudentT
 from precisionlab.methods.gmra.basis import Basis
 from precisionlab.methods.gmra.mixtures import ScaleMixture
 from precisionlab.methods.gmra.planning.recipes import (
@@ -20,13 +21,15 @@ from precisionlab.methods.gmra.planning.recipes import (
 from precisionlab.methods.gmra.tuning.factors import compounds
 from precisionlab.methods.gmra.tuning.scanning import log_of
 from precisionlab.numerics.combining import repeated
+from precisionlab.operations.affine import Affine, affine
+from precisionlab.operations.mixture import Mixture
+from precisionlab.operations.power import Power
+from precisionlab.operations.product import Product
+from precisionlab.operations.sum import Sum
 from precisionlab.problems import Constant, Variable
-from precisionlab.problems.arithmetic import affine
 from precisionlab.problems.constants import ONE, ZERO
-from precisionlab.problems.families import Cauchy, Laplace, Normal, StudentT
-from precisionlab.problems.families.density import leaves
 from precisionlab.problems.node import brief
-from precisionlab.problems.variables import Affine, CorrelatedProduct, Mixture, Power, Product, Sum
+from precisionlab.problems.variables import leaves
 
 MOST_OPERANDS = 32
 MOST_GENERAL_FACTORS = 3

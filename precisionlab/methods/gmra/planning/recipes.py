@@ -13,11 +13,11 @@ from precisionlab.methods.gmra.sums import add
 from precisionlab.methods.gmra.tuning import factors
 from precisionlab.methods.gmra.tuning.factors import Factor, as_factor, factor_of
 from precisionlab.methods.gmra.tuning.scanning import log_of, log_typical_size
+from precisionlab.operations.affine import Affine
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.constants import ONE, ZERO
-from precisionlab.problems.families.density import leaves
 from precisionlab.problems.node import brief
-from precisionlab.problems.variables import Affine
+from precisionlab.problems.variables import leaves
 
 Gaussians = tuple[list[Bank], list[Expansion]]
 """A mixture, and the expansions that it was taken from."""

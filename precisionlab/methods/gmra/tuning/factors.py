@@ -10,14 +10,20 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnsupportedError
+from precisionlab.families import Laplace, Normal
+from precisionlab.families.base import ContinuousFamily
 from precisionlab.methods.gmra.basis import LOG_2, Bank, Basis, log_size
 from precisionlab.methods.gmra.expansion import Expansion
 from precisionlab.methods.gmra.tuning.scanning import Window, family_window
 from precisionlab.methods.gmra.tuning.summation import Summation
+from precisionlab.operations.absolute import Abs
+from precisionlab.operations.affine import Affine
+from precisionlab.operations.exponential import Exp, Log
+from precisionlab.operations.kinds import Map
+from precisionlab.operations.mixture import Mixture
+from precisionlab.operations.power import Power
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.constants import ONE
-from precisionlab.problems.families import ContinuousFamily, Laplace, Normal
-from precisionlab.problems.variables import Abs, Affine, Exp, Log, Mixture, Power, Transformed
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,7 @@ class Factor:
 
 def compounds(x: Variable) -> Iterator[Variable]:
     """The sums and products inside a factor, whose densities are known only as expansions."""
-    if isinstance(x, Transformed | Mixture):
+    if isinstance(x, Map | Mixture):
         for part in x.parts if isinstance(x, Mixture) else (x.base,):
             yield from compounds(part)
     elif not isinstance(x, ContinuousFamily):
@@ -61,7 +67,7 @@ def factor_of(basis: Basis, x: Variable, known: Mapping[Variable, Factor]) -> Fa
         return Factor(lambda t: x.pdf(b, t), (window,), tuple(b.real(kink) for kink in kinks if kink is not None))
     if isinstance(x, Mixture):
         return _mixed([b.real(weight) for weight in x.weights], [factor_of(basis, part, known) for part in x.parts])
-    assert isinstance(x, Transformed)
+    assert isinstance(x, Map)
     base = factor_of(basis, x.base, known)
     if isinstance(x, Affine):
         return affine(b, base, x.scale, x.shift)

@@ -7,11 +7,17 @@ import numpy as np
 
 from precisionlab.backends import Array, get_backend
 from precisionlab.errors import UnsupportedError
+from precisionlab.families import CorrelatedProduct, Normal
+from precisionlab.families.base import ContinuousFamily
+from precisionlab.families.location_scale import LocationScale
+from precisionlab.operations.absolute import Abs
+from precisionlab.operations.affine import Affine
+from precisionlab.operations.mixture import Mixture
+from precisionlab.operations.power import Power
+from precisionlab.operations.product import Product
+from precisionlab.operations.sum import Sum
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.constants import ZERO
-from precisionlab.problems.families import ContinuousFamily, Normal
-from precisionlab.problems.families.whole_line import LocationScale
-from precisionlab.problems.variables import Abs, Affine, CorrelatedProduct, Mixture, Power, Product, Sum
 
 Window = tuple[float, float]
 

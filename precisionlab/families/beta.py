@@ -1,0 +1,155 @@
+"""The beta distribution."""
+
+from math import inf, prod
+
+from flint import acb, arb, ctx
+
+from precisionlab.backends import Backend, BallBackend, Number
+from precisionlab.deadline import Deadline
+from precisionlab.families.base import HalfLineFamily
+from precisionlab.families.declaration import Positive, scipy_name
+from precisionlab.families.gamma.transforms import GammaTransform
+from precisionlab.families.uniform_powers import PowerOfUniform, product_of_uniform_powers
+from precisionlab.numerics.incomplete import beta_tail
+from precisionlab.numerics.log_densities import log_binomial_term
+from precisionlab.problems.balls import ball
+from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.laws.images import AffineImage
+from precisionlab.problems.laws.law import HALF, Law
+from precisionlab.problems.laws.points import Point, like, logarithm, rounded
+from precisionlab.problems.pieces.piece import Envelope, Exponent
+from precisionlab.problems.pieces.standard import (
+    INTEGRATED,
+    LARGEST_SHAPE,
+    LEAST_PEAKED_SHAPE,
+    Standard,
+    nearest_to_mode,
+    off_axis_growth,
+)
+from precisionlab.problems.support import Support
+from precisionlab.problems.transforms.located import Located
+from precisionlab.problems.transforms.special import kummer
+from precisionlab.problems.transforms.transform import Transform, wide_ball
+from precisionlab.problems.variables import Terms, Variable
+
+
+class Beta(HalfLineFamily):
+    """Density proportional to x^(a-1) (1 - x)^(b-1) between 0 and 1"""
+
+    a = Positive(typical=(0.2, 20))
+    b = Positive(typical=(0.2, 20))
+
+    support = Support(ZERO, ONE)
+
+    def _leading_coefficient(self, b: Backend) -> Number:
+        return b.real(self.b)
+
+    def pdf_at_end(self, b: Backend, upper: bool) -> Number:
+        near, far = (self.b, self.a) if upper else (self.a, self.b)
+        return b.real(ZERO if near > 1 else inf if near < 1 else far)
+
+    def _logpdf(self, b: Backend, x: Point) -> Number:
+        total, excess = self.a + self.b, self._excess(b, x)
+        term = log_binomial_term(b, b.real(self.a), b.real(self.b), rounded(b, x), rounded(b, 1 - x), excess)
+        return term + b.real((self.a * self.b / total).log()) - rounded(b, logarithm(b, x * (1 - x)))
+
+    def _tail(self, b: Backend, x: Point, upper: bool) -> Number:
+        shapes, shares = (b.real(self.a), b.real(self.b)), (rounded(b, x), rounded(b, 1 - x))
+        if upper:
+            return beta_tail(b, *shapes[::-1], *shares[::-1], -self._excess(b, x))
+        return beta_tail(b, *shapes, *shares, self._excess(b, x))
+
+    def _excess(self, b: Backend, x: Point) -> Number:
+        """(a + b) x - a"""
+        return rounded(b, like(b, x, self.b) * x - like(b, x, self.a) * (1 - x))
+
+    def _moment(self, b: Backend, k: int) -> Point:
+        is_rational = self.a.rational is not None and self.b.rational is not None
+        a, total = (x if is_rational else b.real(x) for x in (self.a, self.a + self.b))
+        return prod((a + j) / (total + j) for j in range(k))
+
+    def _derive(self) -> None:
+        self.order_at_zero, self.median = self.a, HALF if self.a == self.b else None
+
+    @property
+    def mode(self) -> Constant | None:
+        if self.a < 1 or self.b < 1:
+            return None
+        return ZERO if self.a <= 1 else (self.a - 1) / (self.a + self.b - 2)
+
+    def affine(self, scale: Constant, shift: Constant) -> Law | None:
+        return AffineImage(Beta(self.b, self.a), -scale) if shift == -scale else None
+
+    def as_power_of_uniform(self) -> PowerOfUniform | None:
+        return PowerOfUniform(ONE, 1 / self.a) if self.b == 1 else None
+
+    def law_of_product(self, terms: Terms) -> Law | None:
+        return product_of_uniform_powers(terms)
+
+    def piece(self) -> Standard:
+        return BetaPiece(self)
+
+    def transform(self, deadline: Deadline) -> Located:
+        return Located(BetaTransform(self.a, self.b, deadline))
+
+    def transform_of_log(self, deadline: Deadline) -> Located:
+        if self.b == 1:
+            return Located(GammaTransform(ONE)).affine(-1 / self.a)
+        return Located(MinusLogBetaTransform(self.a, self.b)).affine(-ONE)
+
+
+@scipy_name
+def beta(a: Constant, b: Constant) -> Variable:
+    return Beta(a, b)
+
+
+class BetaPiece(Standard):
+    lower, upper = ZERO, ONE
+
+    def __init__(self, family: Beta) -> None:
+        self.a, self.b = a, b = ball(family.a), ball(family.b)
+        self.left, self.right = Exponent(family.a - 1), Exponent(family.b - 1)
+        self.factor, self.centre = (a + b).gamma() * a.rgamma() * b.rgamma(), a / (a + b)
+        self.cost = 0 if family.a == 1 and family.b == 1 else 3 if a + b < LARGEST_SHAPE else INTEGRATED
+        self.backend = BallBackend(ctx.prec)
+
+    def density(self, x: arb) -> arb:
+        return self.factor * self.left.of(x) * self.right.of(1 - x)
+
+    def size(self, z: acb) -> arb:
+        if self.a > LEAST_PEAKED_SHAPE and self.b > LEAST_PEAKED_SHAPE and 0 < z.real < 1:
+            peak = self.density(nearest_to_mode((self.a - 1) / (self.a + self.b - 2), z.real))
+            return peak * off_axis_growth(self.left.ball, z) * off_axis_growth(self.right.ball, 1 - z)
+        return self.factor * self.left.size(z) * self.right.size(1 - z)
+
+    def _tail(self, side: int, x: arb) -> arb:
+        a, b, distance = (self.a, self.b, x) if side < 0 else (self.b, self.a, 1 - x)
+        return self.backend.beta_lower(a, b, distance) if self.cost else distance
+
+    def envelope(self, side: int, x: arb) -> Envelope:
+        near, far, distance = (self.left, self.right, x) if side < 0 else (self.right, self.left, 1 - x)
+        return Envelope(self.factor * near.of(distance) * far.of(1 - distance).max(1), near.ball)
+
+
+class BetaTransform(Transform):
+    """1F1(a; a + b; -s). Its decay is not used, so a sum needs another factor that decays."""
+
+    def __init__(self, a: Constant, b: Constant, deadline: Deadline) -> None:
+        self.a, self.total, self.deadline = wide_ball(a), wide_ball(a + b), deadline
+
+    def value(self, s: acb, bits: int) -> acb:
+        return kummer(self.a, self.total, -s, bits, self.deadline)
+
+    def height(self, c: arb) -> arb:
+        return self.value(acb(c), 16).real
+
+
+class MinusLogBetaTransform(Transform):
+    """B(a + s, b)/B(a, b). Its decay is not used, so a sum needs another factor that decays."""
+
+    def __init__(self, a: Constant, b: Constant) -> None:
+        self.a, self.total = wide_ball(a), wide_ball(a + b)
+        self.left, self.norm = -self.a, self.a.gamma() / self.total.gamma()
+
+    def value(self, s: acb, bits: int) -> acb:
+        return (self.a + s).gamma() * (self.total + s).rgamma() / self.norm

@@ -1,0 +1,123 @@
+"""How a named distribution declares its parameters and its names in SciPy."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, ClassVar, TypeVar
+
+from precisionlab.operations.recognition import RECOGNISERS
+from precisionlab.problems import parameters
+from precisionlab.problems.constants import Constant, Real, constant
+from precisionlab.problems.variables import Variable
+
+Builder = TypeVar("Builder", bound=Callable[..., Variable])
+
+SCIPY: dict[str, Callable[..., Variable]] = {}
+
+
+def scipy_name(build: Builder) -> Builder:
+    """Declares what the `scipy.stats` distribution of this function's name is.
+
+    The function takes SciPy's shape parameters. It may also take the keywords `loc` and `scale`; those that it
+    does not take are applied to its result.
+    """
+    SCIPY[build.__name__] = build
+    return build
+
+
+class Parameter(ABC):
+    """`typical` is the range that tests draw from. In an instance, the attribute is the Constant."""
+
+    def __init__(self, typical: tuple[float, float], default: int | None = None) -> None:
+        self.typical, self.default = typical, default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @abstractmethod
+    def read(self, label: str, value: Real) -> Constant:
+        """Raises InputError for a value outside the domain."""
+
+    if TYPE_CHECKING:
+
+        def __get__(self, instance: object, owner: type) -> Constant: ...
+
+
+class AnyReal(Parameter):
+    def read(self, label: str, value: Real) -> Constant:
+        return parameters.real(label, value)
+
+
+class Positive(Parameter):
+    def read(self, label: str, value: Real) -> Constant:
+        return parameters.positive(label, value)
+
+
+class NonNegative(Parameter):
+    def read(self, label: str, value: Real) -> Constant:
+        return parameters.non_negative(label, value)
+
+
+class Probability(Parameter):
+    def read(self, label: str, value: Real) -> Constant:
+        return parameters.probability(label, value)
+
+
+class Correlation(Parameter):
+    def read(self, label: str, value: Real) -> Constant:
+        return parameters.correlation(label, value)
+
+
+class Whole(Parameter):
+    def read(self, label: str, value: Real) -> Constant:
+        return constant(parameters.count(label, value, least=0))
+
+
+class Named(Variable):
+    """A distribution with a name. The `Parameter`s in its class body, in order, are its arguments."""
+
+    declared: ClassVar[tuple[Parameter, ...]] = ()
+    __signature__: ClassVar[inspect.Signature | None] = None
+
+    def __init_subclass__(cls) -> None:
+        # A user's subclass of a finished family may have any density, whatever facts it inherits.
+        if cls.declared and not cls.__module__.startswith("precisionlab."):
+            setattr(cls, "is_known", False)  # noqa: B010 - it replaces a property
+        cls.declared = tuple(x for x in vars(cls).values() if isinstance(x, Parameter)) or cls.declared
+        cls.__signature__ = _signature(cls.declared) if cls.__init__ is Named.__init__ else None
+        if "recognise" in vars(cls):
+            RECOGNISERS.append(cls.recognise)
+
+    def __init__(self, *arguments: Real, **named: Real) -> None:
+        try:
+            given = _signature(self.declared).bind(*arguments, **named)
+        except TypeError as error:
+            raise TypeError(f"{type(self).__name__}: {error}") from None
+        given.apply_defaults()
+        required, optional = [], {}
+        for each in self.declared:
+            value = each.read(f"{type(self).__name__}'s {each.name}", given.arguments[each.name])
+            setattr(self, each.name, value)
+            if each.default is None:
+                required.append(value)
+            elif value != each.default:
+                optional[each.name] = value
+        self._derive()
+        self._seal_call(*required, **optional)
+
+    def _derive(self) -> None:
+        """Checks the parameters against each other, and sets what follows from them."""
+
+    @classmethod
+    def recognise(cls, x: Variable) -> Variable | None:
+        """This family, if x is one of its members written as a power or the exponential of another family."""
+        return None
+
+
+@cache
+def _signature(declared: tuple[Parameter, ...]) -> inspect.Signature:
+    kind, empty = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
+    return inspect.Signature(
+        [inspect.Parameter(x.name, kind, default=empty if x.default is None else x.default) for x in declared]
+    )

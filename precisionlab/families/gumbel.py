@@ -1,0 +1,75 @@
+"""The Gumbel distribution."""
+
+from math import comb, factorial
+
+from precisionlab.backends import Backend, Number
+from precisionlab.deadline import Deadline
+from precisionlab.families.declaration import scipy_name
+from precisionlab.families.gamma.names import unit_gamma
+from precisionlab.families.gamma.transforms import MinusLogGammaTransform
+from precisionlab.families.location_scale import LocationScale
+from precisionlab.numerics.guard_bits import rounded_once
+from precisionlab.operations.affine import affine
+from precisionlab.operations.exponential import log
+from precisionlab.problems.constants import ONE, Constant
+from precisionlab.problems.laws.points import Point, logarithm, rounded
+from precisionlab.problems.support import Support
+from precisionlab.problems.transforms.located import Located
+from precisionlab.problems.variables import Variable
+
+
+class Gumbel(LocationScale):
+    """The law of maxima: P(X <= x) = exp(-exp(-(x - loc)/scale))"""
+
+    has_laplace_transform, has_cgf_at_ends = True, False
+
+    @property
+    def cgf_domain(self) -> Support:
+        return Support(None, 1 / self.scale)
+
+    def _logpdf(self, b: Backend, x: Point) -> Number:
+        z = self._score(b, x)
+        return -z - b.exp(-z) - b.real(self.scale.log())
+
+    def _tail(self, b: Backend, x: Point, upper: bool) -> Number:
+        log_cdf = self._log_tail(b, x, False)
+        return -b.expm1(log_cdf) if upper else b.exp(log_cdf)
+
+    def _log_tail(self, b: Backend, x: Point, upper: bool) -> Number:
+        return super()._log_tail(b, x, upper) if upper else -b.exp(-self._score(b, x))
+
+    def _quantile(self, b: Backend, p: Point, upper: bool) -> Number:
+        log_cdf = b.log1p(-p) if upper else rounded(b, logarithm(b, p))
+        return self._at_score(b, -b.log(-log_cdf))
+
+    def _moment(self, b: Backend, k: int) -> Point:
+        def from_cumulants(wide: Backend) -> Number:
+            # Euler's constant and the zeta function, which only balls are asked for.
+            one, scale = wide.real(1), wide.real(self.scale)
+            cumulants = [wide.real(self.loc) - scale * one.digamma()]
+            cumulants += [factorial(j - 1) * (j * one).zeta() * scale**j for j in range(2, k + 1)]
+            moments = [one]
+            for n in range(k):
+                moments.append(sum(comb(n, j) * cumulants[j] * moments[n - j] for j in range(n + 1)))
+            return moments[k]
+
+        return rounded_once(b, from_cumulants)
+
+    def cgf(self, b: Backend, t: Number) -> Number:
+        return t * b.real(self.loc) + b.log_gamma(1 - t * b.real(self.scale))
+
+    def standard_form(self) -> Variable:
+        return affine(log(unit_gamma()), -self.scale, self.loc)
+
+    def transform(self, deadline: Deadline) -> Located:
+        return Located(MinusLogGammaTransform(ONE)).affine(self.scale, self.loc)
+
+
+@scipy_name
+def gumbel_r(*, loc: Constant, scale: Constant) -> Variable:
+    return Gumbel(loc, scale)
+
+
+@scipy_name
+def gumbel_l(*, loc: Constant, scale: Constant) -> Variable:
+    return -Gumbel(-loc, scale)
