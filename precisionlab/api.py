@@ -20,6 +20,7 @@ from precisionlab.methods.distribution import Distribution, UnresolvedWarning
 from precisionlab.operations import *
 from precisionlab.problems import Problem, Variable, constant
 from precisionlab.problems.constants import PI as pi
+from precisionlab.problems.orthant import NormalBox as box
 from precisionlab.problems.orthant import Orthant as orthant
 from precisionlab.problems.quantities import Cdf as cdf
 from precisionlab.problems.quantities import Chf as chf

@@ -81,6 +81,7 @@ MOVED = {
     "methods.gmra.summation": "methods.gmra.tuning.summation",
     "methods.gmra.work": "methods.gmra.planning.work",
     "reporting.writing": "reporting.folder",
+    "methods.orthant.craig": "methods.orthant.strategy",
 }
 """An old module or package, and the modules that now hold its names, with spaces between them.
 

@@ -63,6 +63,7 @@ def test_example_scripts_show_what_they_promise(script, capsys):
         "audit_scipy": "accurate: sf(Rice(0.5, 3), 1)",
         "diversity_outage": "4.6154146100276913912",
         "fewest_bits": "1.1e-29: 10 digits need 8",
+        "trial_boundary": "1.96 at every look: false alarms 0.1416",
         "own_method": "one_minus_cdf",
     }
     runpy.run_path(script, run_name="__main__")

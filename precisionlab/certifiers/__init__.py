@@ -1,6 +1,6 @@
 """Proofs of intervals round true values. A new one is a `Certifier` and a line in its package's CERTIFIERS."""
 
-from precisionlab.certifiers import bracket, contour, markov, quadrature, reductions, series
+from precisionlab.certifiers import boxes, bracket, contour, markov, quadrature, reductions, series
 from precisionlab.certifiers.base import Certifier
 from precisionlab.certifiers.closed_form import CLOSED_FORM
 
@@ -9,6 +9,7 @@ CERTIFIERS: tuple[Certifier, ...] = (
     CLOSED_FORM,
     *reductions.CERTIFIERS,
     *markov.CERTIFIERS,
+    *boxes.CERTIFIERS,
     *series.CERTIFIERS,
     *contour.CERTIFIERS,
     *quadrature.CERTIFIERS,

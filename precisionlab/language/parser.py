@@ -1,6 +1,7 @@
 """Reads the problem language. It calls only the functions listed here and never runs the text as code."""
 
 import inspect
+import math
 import operator
 from collections.abc import Mapping
 from itertools import pairwise
@@ -18,6 +19,7 @@ from precisionlab.problems.problem import Problem
 from precisionlab.problems.variables import Variable
 
 _OPERATORS = {"*": operator.mul, "/": operator.truediv, "**": operator.pow}
+_INFINITIES = ("inf", "infinity")
 
 
 def parse(text: str, /, **bindings: Any) -> Any:
@@ -39,7 +41,8 @@ def free_names(text: str) -> list[str]:
     """The names that need a binding, in order of appearance."""
     tokens = tokenize(text)
     used = (token for token, after in pairwise(tokens) if after.text not in ("(", "="))
-    return list(dict.fromkeys(t.text for t in used if t.kind == "name" and t.text not in CONSTANTS | FUNCTIONS))
+    names = (t.text for t in used if t.kind == "name" and t.text.lower() not in _INFINITIES)
+    return list(dict.fromkeys(name for name in names if name not in CONSTANTS | FUNCTIONS))
 
 
 def _as_value(value: Any) -> Any:
@@ -47,7 +50,11 @@ def _as_value(value: Any) -> Any:
         return parse(value)
     if isinstance(value, list | tuple):
         return [_as_value(entry) for entry in value]
-    return value if isinstance(value, Node) else constant(value)
+    return value if isinstance(value, Node) or _is_infinite(value) else constant(value)
+
+
+def _is_infinite(value: object) -> bool:
+    return isinstance(value, float) and math.isinf(value)
 
 
 class _Parser:
@@ -104,7 +111,8 @@ class _Parser:
         limits.NESTING.check(self.depth)
         if sign := self.take("-", "+"):
             value = self.signed()
-            self.check_operands(sign, value)
+            if not _is_infinite(value):
+                self.check_operands(sign, value)
             value = -value if sign.text == "-" else value
         else:
             value = self.atom()
@@ -115,6 +123,8 @@ class _Parser:
 
     def check_operands(self, symbol: Token, *operands: Any) -> None:
         for operand in operands:
+            if _is_infinite(operand):
+                raise error_at(self.text, symbol.position, "inf is not a finite number: it can only be a limit")
             if not isinstance(operand, Constant | ComplexConstant | Variable):
                 message = f"{symbol.text!r} takes numbers and variables, not {brief(operand)}"
                 raise error_at(self.text, symbol.position, message)
@@ -149,8 +159,10 @@ class _Parser:
             return self.bindings[name]
         if name in FUNCTIONS:
             raise InputError(f"{name} needs its arguments: {signature(name)}")
-        if name.lower() in ("inf", "infinity", "nan"):
-            raise InputError(f"{name} is not a finite number: for a whole tail use cdf or sf")
+        if name.lower() in _INFINITIES:
+            return math.inf
+        if name.lower() == "nan":
+            raise InputError(f"{name} is not a finite number")
         if name not in CONSTANTS:
             raise InputError(f"unknown name {brief(name)!r}: give it a value, as with --for {brief(name)}=1,2")
         return CONSTANTS[name]

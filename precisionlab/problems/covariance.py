@@ -1,127 +1,162 @@
-"""From the covariance matrix of a Gaussian Markov sequence to its deviations and lag-one correlations."""
+"""The structure of a covariance matrix: a Markov sequence, one common factor, or few enough dimensions."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from precisionlab.errors import InputError
-from precisionlab.problems import parameters
-from precisionlab.problems.constants import Constant
-from precisionlab.problems.node import brief
+from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.matrices import Covariance, Matrix
 
 TOLERANCE = 1e-12
-"""How far a correlation may be from what symmetry and the Markov property require. It forgives rounding."""
+"""How far a computed correlation may be from what a structure requires, as a partial correlation."""
 SINGLE_PRECISION_TOLERANCE = 1e-5
+MOST_UNSTRUCTURED = 5
 _LARGEST_FACTORISED = 1000
+_ALL = slice(None)
 
-Matrix = NDArray[Any]
-
-
-def square_matrix(cov: Any) -> Matrix:
-    try:
-        matrix = np.asarray(cov)
-    except ValueError:
-        raise InputError("orthant's cov must be a square matrix, but its rows differ in length") from None
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
-        found = f"of shape {matrix.shape}" if matrix.ndim else brief(cov)
-        raise InputError(f"orthant's cov must be a square matrix, not {found}")
-    if matrix.dtype.kind == "f" and not np.isfinite([matrix.min(), matrix.max()]).all():
-        raise InputError("orthant's cov has an entry that is not a finite number")
-    return matrix
+Constants = tuple[Constant, ...]
 
 
-def markov_parameters(matrix: Matrix) -> tuple[tuple[Constant, ...], tuple[Constant, ...]]:
-    """The standard deviations and lag-one correlations, exactly, from the diagonal and the one above it.
+@dataclass(frozen=True)
+class Structure:
+    rho: Constants | None = None
+    """The lag-one correlations of a Markov sequence."""
+    loadings: Constants | None = None
+    """The correlation of each coordinate with a common factor, given which they are independent."""
+    matrix: tuple[Constants, ...] | None = None
+    """All the correlations."""
 
-    The other entries are only checked: they must agree with these to the tolerance.
-    """
-    variances = [_entry(x) for x in matrix.diagonal()]
-    for i, variance in enumerate(variances):
-        if variance.sign() <= 0:
-            raise InputError(f"orthant's cov is not positive definite: the variance [{i}][{i}] is {brief(variance)}")
-    root, correlation = lru_cache(maxsize=64)(Constant.sqrt), lru_cache(maxsize=64)(_correlation)
-    deviations = tuple(map(root, variances))
-    rho = tuple(correlation(_entry(x), *variances[i : i + 2]) for i, x in enumerate(matrix.diagonal(1)))
-    is_single = matrix.dtype.kind == "f" and matrix.dtype.itemsize < 8
-    tolerance = SINGLE_PRECISION_TOLERANCE if is_single else TOLERANCE
+
+def structure_of(cov: Covariance) -> Structure:
+    """Exactly that of a typed matrix. In a computed one, what rounding explains is forgiven."""
+    correlation = lru_cache(maxsize=64)(_correlation)
+    rho = tuple(correlation(cov[i, i + 1], *cov.variances[i : i + 2]) for i in range(cov.size - 1))
     with np.errstate(all="ignore"):
-        standardised = _Standardised(matrix, deviations)
-        _check_symmetric(standardised, tolerance)
+        _check_symmetric(cov)
         for i, r in enumerate(rho):
             if not abs(float(r)) < 1 and not -1 < r < 1:
                 raise InputError(
-                    f"orthant's cov is not positive definite: the correlation [{i}][{i + 1}] is {float(r):.6g}"
+                    f"{cov.name} is not positive definite: the correlation [{i}][{i + 1}] is {float(r):.6g}"
                 )
-        _check_markov(standardised, tolerance)
-    return deviations, rho
-
-
-def _entry(x: Any) -> Constant:
-    return parameters.real("each entry of orthant's cov", x)
+        if (obstacle := _why_not_markov(cov)) is None:
+            return Structure(rho=rho)
+        if not _may_be_positive_definite(cov):
+            raise InputError(f"{cov.name} is not positive definite: it has an eigenvalue that is not positive")
+        if cov.size <= MOST_UNSTRUCTURED:
+            return Structure(loadings=_loadings(cov, forgiving=False), matrix=_correlations(cov))
+        if loadings := _loadings(cov, forgiving=cov.rounding > 0):
+            return Structure(loadings=loadings)
+    raise InputError(
+        f"beyond {MOST_UNSTRUCTURED} dimensions a covariance must be that of a Markov sequence (rho=) or of one common "
+        f"factor (loadings=), such as equal positive correlations. {cov.name} has no common factor, and is not "
+        f"Markov: {obstacle}"
+    )
 
 
 def _correlation(covariance: Constant, first: Constant, second: Constant) -> Constant:
     return covariance / (first if first == second else (first * second).sqrt())
 
 
-class _Standardised:
-    """The correlations as doubles, a block at a time, so that a large matrix is never copied."""
+def _correlations(cov: Covariance) -> tuple[Constants, ...]:
+    def entry(i: int, j: int) -> Constant:
+        return _correlation(cov[i, j], cov.variances[i], cov.variances[j])
 
-    def __init__(self, matrix: Matrix, deviations: tuple[Constant, ...]) -> None:
-        self.size = len(matrix)
-        if matrix.dtype.kind in "iuf":
-            self.matrix, self.scales = matrix, 1 / np.sqrt(matrix.diagonal().astype(float))
+    return tuple(tuple(entry(min(i, j), max(i, j)) for j in range(cov.size)) for i in range(cov.size))
+
+
+def _tolerance(cov: Covariance) -> float:
+    return SINGLE_PRECISION_TOLERANCE if cov.rounding > TOLERANCE else TOLERANCE
+
+
+def _agree(cov: Covariance, found: Matrix, required: Matrix, unexplained: Matrix) -> Matrix:
+    """A difference matters in proportion to the deviation that the structure leaves unexplained, which may be tiny."""
+    last_places = max(4 * cov.rounding, 16 * float(np.finfo(float).eps))
+    return np.abs(found - required) <= _tolerance(cov) * unexplained + last_places * np.abs(required)
+
+
+def _unexplained(r: Matrix) -> Matrix:
+    return np.sqrt(np.maximum(1 - r * r, 0))
+
+
+def _first(wrong: Matrix) -> tuple[int, int] | None:
+    return divmod(int(wrong.argmax()), wrong.shape[1]) if wrong.any() else None
+
+
+def _check_symmetric(cov: Covariance) -> None:
+    for rows, columns in cov.strips():
+        upper, lower = cov.roughly(rows, columns), cov.roughly(columns, rows).T
+        if cov.rounding:
+            wrong = ~_agree(cov, upper, lower, _unexplained(upper) ** 2)
         else:
-            # Exact entries may lie outside the range of a double, which their correlations do not.
-            balls = np.array([deviation.ball(64) for deviation in deviations], dtype=object)
-            entries = np.array([[_entry(x).ball(64) for x in row] for row in matrix], dtype=object)
-            self.matrix, self.scales = (entries / np.outer(balls, balls)).astype(float), np.ones(self.size)
-
-    def block(self, rows: slice, columns: slice) -> Matrix:
-        return self.matrix[rows, columns] * self.scales[rows, None] * self.scales[columns]
-
-    def strips(self, height: int = 64) -> Iterator[tuple[slice, slice]]:
-        """Rows and columns that cover the upper triangle."""
-        return ((slice(top, top + height), slice(top, None)) for top in range(0, self.size, height))
-
-
-def _first_past(tolerance: float, differences: Matrix) -> tuple[int, int] | None:
-    within = np.abs(differences) <= tolerance
-    return None if within.all() else divmod(int(within.argmin()), within.shape[1])
-
-
-def _check_symmetric(r: _Standardised, tolerance: float) -> None:
-    for rows, columns in r.strips():
-        upper, lower = r.block(rows, columns), r.block(columns, rows).T
-        if at := _first_past(tolerance, upper - lower):
+            wrong = cov.exactly(rows, columns) != cov.exactly(columns, rows).T
+        if at := _first(wrong):
             i, j = (rows.start + k for k in at)
-            raise InputError(
-                f"orthant's cov is not symmetric: the correlation [{i}][{j}] is {upper[at]:.15g} "
-                f"but [{j}][{i}] is {lower[at]:.15g}"
-            )
+            raise InputError(f"{cov.name} is not symmetric: [{i}][{j}] is {cov[i, j]} but [{j}][{i}] is {cov[j, i]}")
 
 
-def _check_markov(r: _Standardised, tolerance: float) -> None:
+def _why_not_markov(cov: Covariance) -> str | None:
     """A Gaussian sequence is Markov exactly when r[i][j] = r[i][j-1] r[j-1][j] for all i < j."""
-    lag_one = r.matrix.diagonal(1) * r.scales[:-1] * r.scales[1:]
-    for rows, columns in r.strips():
-        block = r.block(rows, columns)
+    lag_one = cov.rough_lag_one()
+    sigma = _unexplained(lag_one)
+    for rows, columns in cov.strips():
+        block = cov.roughly(rows, columns)
         found, required = block[:, 1:], block[:, :-1] * lag_one[columns]
-        if at := _first_past(tolerance, np.triu(found - required)):
-            if r.size <= _LARGEST_FACTORISED and not _is_positive_definite(r.block(slice(None), slice(None))):
-                raise InputError("orthant's cov is not positive definite: it has an eigenvalue that is not positive")
+        if cov.rounding:
+            wrong = ~_agree(cov, found, required, np.append(sigma, 0)[rows, None] * sigma[columns])
+        else:
+            exact, steps = cov.exactly(rows, columns), range(rows.start, cov.size - 1)
+            pairs = np.array([cov.exactly(slice(k, k + 1), slice(k, k + 2))[0] for k in steps]).reshape(-1, 2)
+            wrong = exact[:, 1:] * pairs[:, 0] != exact[:, :-1] * pairs[:, 1]
+        if at := _first(np.triu(wrong)):
             i, j = rows.start + at[0], rows.start + at[1] + 1
-            raise InputError(
-                f"orthant's cov is not Markov: the correlation [{i}][{j}] is {found[at]:.15g}, but must be within "
-                f"{tolerance:g} of {required[at]:.15g}, the product of [{i}][{j - 1}] and [{j - 1}][{j}]"
+            allowed = f"by {_tolerance(cov):g} at most, and less near ±1" if cov.rounding else "only in a float array"
+            return (
+                f"the correlation [{i}][{j}] is {found[at]:.17g} and the product of [{i}][{j - 1}] and "
+                f"[{j - 1}][{j}] is {required[at]:.17g}, which may differ {allowed}"
             )
+    return None
 
 
-def _is_positive_definite(correlations: Matrix) -> bool:
-    try:
-        return bool(np.isfinite(np.linalg.cholesky(correlations)).all())
-    except np.linalg.LinAlgError:
-        return False
+def _loadings(cov: Covariance, forgiving: bool) -> Constants | None:
+    """The a with r[i][j] = a[i] a[j] off the diagonal and every |a[i]| < 1, from the three strongest coordinates."""
+    sizes = np.abs(r := cov.roughly(_ALL, _ALL)) * (1 - np.eye(cov.size))
+    j, k = divmod(int(sizes.argmax()), cov.size)
+    third = int((sizes[j] * sizes[k]).argmax())
+    covariances = [cov[min(i, j), max(i, j)] for i in range(cov.size)]
+    # The part of the variance of j that the factor explains, with which its row of covariances is that with the factor.
+    if sizes[j, third] * sizes[k, third]:
+        common = covariances[k] * covariances[third] / cov[min(k, third), max(k, third)]
+    else:
+        common = abs(covariances[k]) * cov.deviations[j] / cov.deviations[k]
+    covariances[j] = common
+    if common.sign() <= 0:
+        return None
+    squares = [c * c / (common * variance) for c, variance in zip(covariances, cov.variances, strict=True)]
+    if not all(square < ONE for square in squares):
+        return None
+    loadings = tuple(c.sign() * square.sqrt() for c, square in zip(covariances, squares, strict=True))
+    if forgiving:
+        a = np.array([float(loading) for loading in loadings])
+        right = _agree(cov, r, np.outer(a, a), np.outer(_unexplained(a), _unexplained(a)))
+    else:
+        row = np.array([c if c.rational is None else c.rational for c in covariances], dtype=object)
+        right = cov.exactly(_ALL, _ALL) * row[j] == np.outer(row, row)
+    return None if np.triu(~right, 1).any() else loadings
+
+
+def _may_be_positive_definite(cov: Covariance) -> bool:
+    """Exact for a small matrix. A large one is proved so by its structure, and here only a plain failure counts."""
+    if cov.size > MOST_UNSTRUCTURED:
+        if cov.size > _LARGEST_FACTORISED:
+            return True
+        r = cov.roughly(_ALL, _ALL)
+        return bool(np.isfinite(r).all() and np.linalg.eigvalsh(r)[0] > -TOLERANCE)
+    rest = [[cov[min(i, j), max(i, j)] for j in range(cov.size)] for i in range(cov.size)]
+    while rest:
+        (pivot, *first), *others = rest
+        if pivot <= ZERO:
+            return False
+        rest = [[x - row[0] * y / pivot for x, y in zip(row[1:], first, strict=True)] for row in others]
+    return True

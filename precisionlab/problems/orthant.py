@@ -1,70 +1,187 @@
-"""The probability that a Gaussian Markov sequence stays at or above zero."""
+"""The probability that a normal vector lies in a box, or in the orthant at or above zero."""
 
-from collections.abc import Callable
-from functools import lru_cache
-from typing import Any
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
 
 from precisionlab import limits
 from precisionlab.errors import InputError
 from precisionlab.problems import parameters
-from precisionlab.problems.constants import Constant, Real
-from precisionlab.problems.covariance import markov_parameters, square_matrix
+from precisionlab.problems.constants import ONE, Constant, Real
+from precisionlab.problems.covariance import Constants, Structure, structure_of
+from precisionlab.problems.matrices import Covariance
+from precisionlab.problems.node import brief
 from precisionlab.problems.problem import Problem
 
+Limits = tuple[Constant | None, ...]
+"""None stands for no limit."""
+T = TypeVar("T")
 
-class Orthant(Problem):
-    """P(all X_i >= 0) for a Gaussian Markov sequence with unit variances and lag-one correlations rho
 
-    `mean` and `rho` are lists, or single numbers that hold throughout; if both are, `n` is the dimension.
-    A covariance matrix, given as `cov` or in the place of `rho`, is standardised exactly.
+class NormalVector(Problem):
+    """P(lower <= W <= upper) for a normal vector W with means 0 and variances 1.
+
+    At least one of `rho`, `loadings` and `matrix` gives its correlations, as in `Structure`.
     """
 
-    name, bounds = "orthant", (0, 1)
-    usage = "orthant(mean, rho), orthant(mean, rho, n=) or orthant(mean, cov=)"
+    bounds = (0, 1)
+    lower: Limits
+    upper: Limits
+    rho: Constants | None = None
+    loadings: Constants | None = None
+    matrix: tuple[Constants, ...] | None = None
 
-    def __init__(self, mean: Any, rho: Any = None, n: Real | None = None, cov: Any = None) -> None:
-        if (rho is None) == (cov is None):
-            raise InputError("orthant needs exactly one of rho, the lag-one correlations, and cov=, a matrix")
-        mean = parameters.entries("orthant's mean", mean) if parameters.is_list(mean) else mean
-        if parameters.is_list(rho) and getattr(rho, "ndim", 1) == 1:
-            rho = parameters.entries("orthant's rho", rho)
+    def correlation(self, i: int, j: int) -> Constant:
+        if i == j:
+            return ONE
+        if self.matrix is not None:
+            return self.matrix[i][j]
+        if self.loadings is not None:
+            return self.loadings[i] * self.loadings[j]
+        assert self.rho is not None
+        return math.prod(self.rho[min(i, j) : max(i, j)], start=ONE)
+
+    def _read(self, vectors: dict[str, Any], rho: Any, cov: Any, loadings: Any, n: Real | None) -> Constants:
+        """Sets the correlations and returns the deviations. A tuple among `vectors` implies the dimension."""
+        if sum(given is not None for given in (rho, cov, loadings)) != 1:
+            raise InputError(
+                f"{self.name} needs exactly one of rho, the lag-one correlations, cov=, a matrix, and loadings="
+            )
+        rho = rho if getattr(rho, "ndim", 1) > 1 else self._listed("rho", rho)
+        loadings = self._listed("loadings", loadings)
         if parameters.is_list(rho) and (not isinstance(rho, tuple) or (rho and parameters.is_list(rho[0]))):
-            cov = rho
-        deviations = None
-        if cov is not None:
-            deviations, rho = markov_parameters(square_matrix(cov))
-        size = _dimension(mean, rho, n, "rho" if cov is None else "cov")
-        means = _sequence("mean", mean, size, parameters.real)
-        self.mean = means if deviations is None else tuple(m / d for m, d in zip(means, deviations, strict=True))
-        self.rho = _sequence("rho", rho, size - 1, parameters.correlation)
-        if size > 3 and all(len({x.text for x in sequence}) == 1 for sequence in (self.mean, self.rho)):
-            self._seal_call(self.mean[0], self.rho[0], n=size)
+            rho, cov = None, rho
+        matrix = None if cov is None else Covariance(f"{self.name}'s cov", cov)
+        implied = {} if n is None else {"n": parameters.count(f"{self.name}'s n", n)}
+        lists = {**vectors, "rho": rho, "loadings": loadings}
+        implied |= {key: len(given) + (key == "rho") for key, given in lists.items() if isinstance(given, tuple)}
+        size = self._dimension(implied | ({"cov": matrix.size} if matrix else {}))
+        if matrix:
+            structure = structure_of(matrix)
+        elif rho is not None:
+            structure = Structure(rho=self._sequence("rho", rho, size - 1, parameters.correlation))
         else:
-            self._seal_call(self.mean, self.rho)
+            structure = Structure(loadings=self._sequence("loadings", loadings, size, parameters.correlation))
+        self.rho, self.loadings, self.matrix = structure.rho, structure.loadings, structure.matrix
+        return matrix.deviations if matrix else (ONE,) * size
+
+    def _listed(self, key: str, given: Any) -> Any:
+        return parameters.entries(f"{self.name}'s {key}", given) if parameters.is_list(given) else given
+
+    def _dimension(self, implied: dict[str, int]) -> int:
+        if not implied:
+            raise InputError(f"{self.name} needs n= when all its arguments are single numbers")
+        if min(implied.values()) == 0:
+            raise InputError(f"{self.name} needs at least one dimension")
+        if len(set(implied.values())) > 1:
+            found = ", ".join(f"{size} by {name}" for name, size in implied.items())
+            hint = ": rho has one entry fewer than the others" if "rho" in implied else ""
+            raise InputError(f"{self.name}'s arguments disagree on the dimension ({found}){hint}")
+        limits.DIMENSION.check(size := max(implied.values()))
+        return size
+
+    def _sequence(self, key: str, given: Any, length: int, check: Callable[[str, Any], T]) -> tuple[T, ...]:
+        if not isinstance(given, tuple):
+            return (check(f"{self.name}'s {key}", given),) * length
+        label = f"each of {self.name}'s {key}"
+        # A long list mostly repeats a few numbers.
+        remembered = lru_cache(maxsize=64, typed=True)(check)
+        return tuple((remembered if isinstance(x, int | float) else check)(label, x) for x in given)
+
+    def _seal_vectors(self, *vectors: Sequence[Constant | str], rho_key: str) -> None:
+        key, values = (rho_key, self.rho) if self.rho is not None else ("loadings=", self.loadings or ())
+        sequences = [list(map(str, each)) for each in (*vectors, values)]
+        size, texts = len(vectors[0]), [f"[{', '.join(each)}]" for each in sequences]
+        if self.matrix is not None:
+            key, texts[-1] = "cov=", str([list(row) for row in self.matrix])
+            values = tuple(x for row in self.matrix for x in row)
+        elif size > 3 and all(len(set(each)) == 1 for each in sequences):
+            texts = [each[0] for each in sequences]
+            texts[-1] += f", n={size}"
+        children = (x for each in (*vectors, values) for x in each)
+        self._seal(f"{self.name}({', '.join(texts[:-1])}, {key}{texts[-1]})", children=children)
 
 
-def _dimension(mean: Any, rho: Any, n: Real | None, source_of_rho: str) -> int:
-    implied = {} if n is None else {"n": parameters.count("orthant's n", n)}
-    if isinstance(mean, tuple):
-        implied["mean"] = len(mean)
-    if isinstance(rho, tuple):
-        implied[source_of_rho] = len(rho) + 1
-    if not implied:
-        raise InputError("orthant needs n= when both mean and rho are single numbers")
-    if min(implied.values()) == 0:
-        raise InputError("orthant needs at least one mean")
-    if len(set(implied.values())) > 1:
-        found = ", ".join(f"{size} by {name}" for name, size in implied.items())
-        hint = ": rho has one entry fewer than mean" if "rho" in implied else ""
-        raise InputError(f"orthant's arguments disagree on the dimension ({found}){hint}")
-    limits.DIMENSION.check(size := max(implied.values()))
-    return size
+class Orthant(NormalVector):
+    """P(all X_i >= 0) for a normal vector: a Markov sequence with unit variances and lag-one correlations rho
+
+    `mean` and `rho` are lists, or single numbers that hold throughout; if both are, `n` is the dimension.
+    In the place of `rho` may stand a covariance matrix `cov`, or `loadings`, as in `box`.
+    """
+
+    name = "orthant"
+    usage = "orthant(mean, rho), orthant(mean, rho, n=) or orthant(mean, cov= or loadings=)"
+
+    def __init__(
+        self, mean: Any, rho: Any = None, n: Real | None = None, cov: Any = None, loadings: Any = None
+    ) -> None:
+        mean = self._listed("mean", mean)
+        deviations = self._read({"mean": mean}, rho, cov, loadings, n)
+        means = self._sequence("mean", mean, len(deviations), parameters.real)
+        self.mean = tuple(m if d is ONE else m / d for m, d in zip(means, deviations, strict=True))
+        self._seal_vectors(self.mean, rho_key="")
+
+    @cached_property
+    def lower(self) -> Limits:  # type: ignore[override]
+        negated = {text: -mean for text, mean in {mean.text: mean for mean in self.mean}.items()}
+        return tuple(negated[mean.text] for mean in self.mean)
+
+    @property
+    def upper(self) -> Limits:  # type: ignore[override]
+        return (None,) * len(self.mean)
 
 
-def _sequence(name: str, given: Any, length: int, check: Callable[[str, Any], Constant]) -> tuple[Constant, ...]:
-    if not isinstance(given, tuple):
-        return (check(f"orthant's {name}", given),) * length
-    label = f"each of orthant's {name}"
-    # A long list mostly repeats a few numbers.
-    remembered = lru_cache(maxsize=64, typed=True)(check)
-    return tuple((remembered if isinstance(x, int | float | Constant) else check)(label, x) for x in given)
+class NormalBox(NormalVector):
+    """P(lower <= X <= upper) for a normal vector X; a limit may be -inf or inf
+
+    `lower`, `upper` and `mean` are lists, or single numbers that hold throughout. Give exactly one of:
+
+    - `rho`: the correlations of neighbours in a Markov sequence with unit variances.
+    - `loadings`: the correlations with one common factor, so that Corr(X_i, X_j) = loadings[i] × loadings[j].
+    - `cov`: a covariance matrix. Beyond five dimensions it must have one of those two structures.
+
+    If no argument is a list, `n` is the dimension. The problem prints standardised.
+
+    >>> NormalBox([-2, 0], [2, math.inf], mean=1, cov=[[4, 1], [1, 1]])
+    box([-1.5, -1], [0.5, inf], rho=[0.5])
+    """
+
+    name = "box"
+    usage = "box(lower, upper, mean=0, rho= or cov= or loadings=), with n= if none is a list"
+
+    def __init__(
+        self,
+        lower: Any,
+        upper: Any,
+        mean: Any = 0,
+        rho: Any = None,
+        cov: Any = None,
+        loadings: Any = None,
+        n: Real | None = None,
+    ) -> None:
+        lower, upper, mean = self._listed("lower", lower), self._listed("upper", upper), self._listed("mean", mean)
+        deviations = self._read({"lower": lower, "upper": upper, "mean": mean}, rho, cov, loadings, n)
+        means = self._sequence("mean", mean, len(deviations), parameters.real)
+        lows = self._sequence("lower", lower, len(means), lambda name, x: _limit(name, x, -math.inf))
+        highs = self._sequence("upper", upper, len(means), lambda name, x: _limit(name, x, math.inf))
+        for i, (low, high) in enumerate(zip(lows, highs, strict=True)):
+            if low is not None and high is not None and low > high:
+                raise InputError(f"box needs lower <= upper, not {brief(low)} and {brief(high)} at [{i}]")
+        standardised = lru_cache(maxsize=64)(lambda x, m, d: None if x is None else (x - m) / d)
+        self.lower, self.upper = (tuple(map(standardised, ends, means, deviations)) for ends in (lows, highs))
+        self._seal_vectors(
+            ["-inf" if x is None else x for x in self.lower],
+            ["inf" if x is None else x for x in self.upper],
+            rho_key="rho=",
+        )
+
+
+def _limit(name: str, value: Any, open_end: float) -> Constant | None:
+    is_text = isinstance(value, str)
+    for infinity in (-math.inf, math.inf):
+        if value.strip() == str(infinity) if is_text else not parameters.is_list(value) and value == infinity:
+            if infinity != open_end:
+                raise InputError(f"{name} may be {open_end}, but not {infinity}")
+            return None
+    return parameters.real(name, value)

@@ -8,7 +8,7 @@ from precisionlab.problems import parameters
 from precisionlab.problems.complex_constants import ComplexConstant, complex_constant, complex_parts
 from precisionlab.problems.constants import Constant, Real
 from precisionlab.problems.node import brief
-from precisionlab.problems.orthant import Orthant
+from precisionlab.problems.orthant import NormalBox, Orthant
 from precisionlab.problems.problem import Problem
 from precisionlab.problems.variables import Variable, variable
 
@@ -155,5 +155,6 @@ class GmraEpsilon(Problem):
 
 
 QUANTITIES: tuple[type[Problem], ...] = (
-    *(Cdf, Sf, LogCdf, LogSf, Prob, Pdf, Pmf, Quantile, Moment, LaplaceTransform, Chf, Orthant, GmraEpsilon),
+    *(Cdf, Sf, LogCdf, LogSf, Prob, Pdf, Pmf, Quantile, Moment, LaplaceTransform, Chf),
+    *(Orthant, NormalBox, GmraEpsilon),
 )

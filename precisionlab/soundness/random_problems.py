@@ -10,6 +10,7 @@ from precisionlab.errors import InputError
 from precisionlab.language import as_problem
 from precisionlab.language.names import FAMILIES
 from precisionlab.problems.quantities import QUANTITIES
+from precisionlab.soundness.random_boxes import box_arguments
 from precisionlab.soundness.random_families import RANDOM_FAMILIES, SAMPLE_SIZE, Dice, Drawn, size
 
 _OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
@@ -211,5 +212,6 @@ ARGUMENTS: dict[str, Callable[[Dice], str]] = {
     "laplace_transform": _laplace_transform,
     "chf": _chf,
     "orthant": _orthant,
+    "box": box_arguments,
     "gmra_epsilon": lambda d: d.pick(d.positive(), "1e-6 0.01 1000 1e6"),
 }

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 import precisionlab as pl
 from precisionlab.methods.orthant import filter_step
 from precisionlab.methods.orthant.chain import outline
-from precisionlab.methods.orthant.craig import Route, cost_ratio, schedule
 from precisionlab.methods.orthant.cubic import Interpolant, cardinal_moment, lagrange
 from precisionlab.methods.orthant.fourier_step import fourier_integral, oversampling
 from precisionlab.methods.orthant.grid import Grid
 from precisionlab.methods.orthant.likeliest_path import likeliest_path
+from precisionlab.methods.orthant.strategy import Route, cost_ratio, schedule
 
 MIXED = ("orthant([0.5, -1, 0, 2], [0.3, -0.7, 0.5])", "0.010773789607596218762920408158925530")
 TAILS = [
@@ -233,3 +233,50 @@ def test_what_cannot_run_is_refused_with_the_reason(problem, method, given, reas
 
 def test_a_huge_mean_removes_its_constraint():
     assert np.isclose(float(pl.evaluate("orthant([1e400, 0, 1e400], 0.5)", "nystrom")), 0.5, rtol=1e-14)
+
+
+# two limits
+
+INF = math.inf
+BOXES = [
+    ([-2, -2, -2], [2, 2, 2], [0.5, 0.9]),
+    ([-INF, 0.5, -3, -INF], [1, 2, -1, INF], [0.9, -0.95, 0.9]),
+    ([-INF, -INF, -1], [-1, 0, 1], [0.95, 0]),
+]
+
+
+@pytest.mark.parametrize(("lower", "upper", "rho"), BOXES)
+def test_both_methods_take_two_limits(lower, upper, rho):
+    case = certified(pl.box(lower, upper, rho=rho))
+    assert error(case, "nystrom") < 2e-14
+    assert all(error(case, "craig", G=4096, step=step) < 1e-7 for step in ("auto", "fft", "filter"))
+
+
+def test_two_limits_on_every_backend(b):
+    problem = pl.box(*BOXES[1][:2], rho=BOXES[1][2])
+    for method, settings_ in (("nystrom", {"G": 24, "reach": 5}), ("craig", {"G": 32, "U": 5})):
+        estimate = pl.evaluate(problem, method, b, **settings_)
+        double = pl.evaluate(problem, method, **estimate.settings)
+        assert float(estimate) == pytest.approx(float(double), abs=1e-12 + 200 * float(b.epsilon))
+
+
+@settings(max_examples=40)
+@given(
+    st.lists(
+        st.tuples(st.integers(-12, 12), st.sampled_from(["1e-30", "0.01", 1, 5, 40]), st.integers(-90, 95)),
+        min_size=2,
+        max_size=4,
+    )
+)
+def test_nystrom_keeps_relative_accuracy_between_two_limits(steps):
+    lower, rho = [start for start, _, _ in steps], [r / 100 for _, _, r in steps[1:]]
+    upper = [start + Fraction(width) for start, width, _ in steps]
+    problem, value = certified(pl.box(lower, upper, rho=rho))
+    for each in (problem, pl.box([-x for x in upper], [-x for x in lower], rho=rho)):
+        assert float(pl.evaluate(each, "nystrom")) == pytest.approx(value, rel=2e-12, abs=1e-290)
+
+
+@pytest.mark.parametrize("method", ["nystrom", "craig"])
+def test_another_covariance_is_refused(method):
+    with pytest.raises(pl.InputError, match="only a Markov sequence"):
+        pl.evaluate(pl.box(-1, 1, loadings=0.5, n=4), method)

@@ -71,7 +71,7 @@ def test_the_tolerance_is_as_stated_everywhere(i, j):
         ({"cov": [[1, 1], [1, 1]]}, "not positive definite: the correlation"),
         ({"cov": [[1, 0], [0, -1]]}, "not positive definite: the variance"),
         ({"cov": [[1, 0.9, -0.9], [0.9, 1, 0.9], [-0.9, 0.9, 1]]}, "not positive definite: it has an eigenvalue"),
-        ({"cov": [[1, 0.5, 0.5], [0.5, 1, 0.5], [0.5, 0.5, 1]]}, "not Markov"),
+        ({"cov": stationary(0.5, 6) + np.eye(6)}, "not Markov"),
         ({"rho": [[1, 0.5], [0.5]]}, "rows differ"),
         ({"rho": np.ones((2, 3))}, "square"),
         ({"cov": [1, 2]}, "square"),
@@ -97,3 +97,78 @@ def test_ten_thousand_dimensions():
     problem = pl.orthant(np.zeros(10_000), np.full(9_999, 0.9))
     assert str(problem) == "orthant(0, 0.9, n=10000)"
     assert hash(pickle.loads(pickle.dumps(problem))) == hash(pl.parse(str(problem)))
+
+
+def equal(rho, size):
+    return np.full((size, size), rho) + (1 - rho) * np.eye(size)
+
+
+@pytest.mark.parametrize(
+    ("problem", "text"),
+    [
+        (pl.box([-2, 0], [2, np.inf], mean=1, cov=[[4, 1], [1, 1]]), "box([-1.5, -1], [0.5, inf], rho=[0.5])"),
+        (pl.box("-inf", 2, rho=0.5, n=9), "box(-inf, 2, rho=0.5, n=9)"),
+        (pl.box(0, 1, cov=[[4]]), "box([0], [0.5], rho=[])"),
+        (pl.box(-2, 2, cov=4 * equal(0.25, 50)), "box(-1, 1, loadings=0.5, n=50)"),
+        (pl.orthant(1, cov=equal(0.3, 6).tolist()), "orthant(1, loadings=sqrt(0.3), n=6)"),
+        (pl.orthant(2, 4 * equal(-0.25, 3)), f"orthant([1, 1, 1], cov={equal(-0.25, 3).tolist()})".replace("1.0", "1")),
+    ],
+)
+def test_a_problem_prints_standardised_and_parses_back(problem, text):
+    assert str(problem) == text and pl.parse(text) == problem == pickle.loads(pickle.dumps(problem))
+
+
+@given(st.lists(st.tuples(st.integers(-99, 99), st.floats(1e-9, 1e9)), min_size=6, max_size=9))
+def test_a_computed_covariance_gives_back_its_common_factor(columns):
+    a, scales = np.array(columns).T / 100
+    r = np.outer(a, a) + np.diag(1 - a * a)
+    problem = pl.orthant(0, r * np.outer(scales, scales))
+    found = [[float(problem.correlation(i, j)) for j in range(len(a))] for i in range(len(a))]
+    assert np.array(found) == pytest.approx(r, abs=1e-14)
+
+
+def test_a_typed_matrix_is_taken_at_its_word():
+    typed = [[1, 0.5, 0.2500000000001], [0.5, 1, 0.5], [0.2500000000001, 0.5, 1]]
+    assert pl.orthant(0, typed).correlation(0, 2) == Fraction("0.2500000000001")
+    assert pl.orthant(0, np.array(typed)) == pl.orthant(0, 0.5, n=3)
+    assert pl.orthant(0, stationary(0.9, 30).tolist()) == pl.orthant(0, 0.9, n=30)
+    for large in (stationary(0.5, 8).tolist(), equal(0.5, 8).tolist()):
+        large[2][6] = large[6][2] = Fraction(large[2][6]) + Fraction(1, 10**40)
+        with pytest.raises(pl.InputError, match="Markov sequence .* or of one common factor"):
+            pl.orthant(0, large)
+
+
+def test_no_entry_of_a_list_is_rounded_to_suit_the_others():
+    tenth, large = np.float32(0.1), 2**60 + 1
+    assert pl.orthant(0, [[1.0, tenth], [tenth, 1.0]]) == pl.orthant(0, [0.1])
+    assert pl.orthant(0, [[large, 0.5], [0.5, large]]).rho[0] == Fraction(1, 2 * large)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        ({"lower": [0, 2], "rho": 0.5}, r"lower <= upper, not 2 and 1 at \[1\]"),
+        ({"lower": np.inf, "rho": [0.5]}, "may be -inf, but not inf"),
+        ({"upper": np.nan, "rho": [0.5]}, "not a finite number"),
+        ({"mean": np.inf, "rho": [0.5]}, "not a finite number"),
+        ({"lower": [0, 0], "upper": [1, 1, 1], "rho": 0.5}, "2 by lower, 3 by upper"),
+        ({"loadings": [0.5, 1]}, "strictly between"),
+        ({"loadings": 0.5, "rho": 0.5}, "exactly one"),
+        ({"cov": equal(-0.5, 3)}, "not positive definite"),
+        ({"cov": equal(-0.5, 7)}, "not positive definite"),
+        ({"cov": equal(-0.1, 7)}, "beyond 5 dimensions"),
+        ({"cov": np.ma.masked_equal(equal(0.5, 2), 0.5)}, "masked"),
+        ({"cov": [{0: 1, 1: 0}, {0: 0, 1: 1}]}, "not a dict"),
+    ],
+)
+def test_a_bad_box_is_refused_with_the_reason(arguments, reason):
+    with pytest.raises(pl.InputError, match=reason):
+        pl.box(**{"lower": 0, "upper": 1, **arguments})
+
+
+def test_inf_is_a_limit_and_nothing_else():
+    expected = pl.box([-np.inf, 0], np.inf, rho=0.5)
+    assert pl.parse("box([-inf, 0], u, rho=0.5)", u="+inf") == pl.parse("box([l, 0], inf, rho=0.5)", l=-np.inf) == expected
+    for text in ("box([0], inf - 1, rho=[])", "cdf(Normal(0, 1), inf)", "Normal(0, 1) * -inf", "exp(inf)"):
+        with pytest.raises(pl.InputError, match="not a finite number"):
+            pl.parse(text)

@@ -1,14 +1,14 @@
-"""Orthant probabilities of Gaussian Markov sequences. The proofs are in docs/certification/markov.md."""
+"""Orthants and boxes of Gaussian Markov sequences. The proofs are in docs/certification/markov.md."""
 
 from precisionlab.certifiers.base import Certifier
 from precisionlab.certifiers.markov.enclosure import enclose
-from precisionlab.problems.orthant import Orthant
+from precisionlab.problems.orthant import NormalVector
 
 CERTIFIERS: tuple[Certifier, ...] = (
     Certifier(
         name="markov",
-        summary="orthants, by a product Gauss-Legendre rule whose relative error is bounded coordinate by coordinate",
-        applies=lambda problem: isinstance(problem, Orthant),
+        summary="orthants and boxes of Markov sequences, by a product Gauss-Legendre rule with a relative error bound",
+        applies=lambda problem: isinstance(problem, NormalVector) and problem.rho is not None,
         enclose=enclose,
     ),
 )

@@ -1,6 +1,6 @@
 """Every error bound of the Markov certifier, each numbered as in docs/certification/markov.md.
 
-W = X - mean, and F(U) is the probability of the orthant with every |W_n| <= U besides.
+W = X - mean, and F(U) is the probability that W lies within its limits, with every |W_n| <= U besides.
 """
 
 from flint import arb
@@ -14,8 +14,8 @@ def gauss_error(order: int, ellipse: arb) -> arb:
 def growth_on_ellipse(half: arb, clearance: arb, ellipse: arb, width: arb, slope: arb) -> arb:
     """(2) The modulus of a Gaussian on a panel's ellipse, over its peak on the whole interval.
 
-    The Gaussian has standard deviation `width`, and its centre is at most slope·width² below the interval and
-    not above it. The panel has half-length `half` and starts at least `clearance` into the interval.
+    The Gaussian has standard deviation `width`, and its centre is at most slope·width² beyond one end of the
+    interval, and not beyond the other. The panel has half-length `half` and is at least `clearance` from that end.
     """
     height = half * (ellipse - 1 / ellipse) / (2 * width)
     overhang = half * ((ellipse + 1 / ellipse) / 2 - 1) - clearance

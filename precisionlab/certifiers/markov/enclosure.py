@@ -1,32 +1,34 @@
 """Chooses the box, refuses work that is out of reach, and adds what lies outside the box."""
 
 import math
+from collections.abc import Sequence
 
 from flint import arb, ctx
 
 from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.markov import bounds
 from precisionlab.certifiers.markov.box import Box
+from precisionlab.certifiers.normal_intervals import bits_lost_to_narrowness, distance_from_centre
 from precisionlab.deadline import Deadline
 from precisionlab.errors import OutOfTimeError, UnableError
-from precisionlab.problems import Problem
-from precisionlab.problems.orthant import Orthant
+from precisionlab.problems import Constant, Problem
+from precisionlab.problems.orthant import NormalVector
 
-_LARGEST_BARRIER = 10**6
 _LEAST_VARIANCE = 1e-14
 _MOST_NODES = 2_000_000
 _MOST_SECONDS = 3600
 _SPARE_CUT_OFF = 2
-"""Given the orthant, the coordinates lie about this much above the highest barrier at most."""
+"""Within their limits, the coordinates lie at most about this much farther out than the farthest interval."""
 
 
 def enclose(problem: Problem, request: Request) -> arb:
-    assert isinstance(problem, Orthant)
-    barrier, variance = _extremes(problem, request.deadline)
-    log_accuracy = request.bits * math.log(2) + math.log(len(problem.mean))
+    assert isinstance(problem, NormalVector) and problem.rho is not None
+    size, barrier = len(problem.lower), distance_from_centre(problem)
+    variance = _least_variance(problem.rho, request.deadline)
+    log_accuracy = request.bits * math.log(2) + math.log(size)
     cut_off = math.ceil(barrier + math.sqrt(2 * log_accuracy) + _SPARE_CUT_OFF)
     # Each step adds its rounding, and an exponent as large as (U/σ)² magnifies that of its arguments.
-    with ctx.workprec(ctx.prec + math.ceil(math.log2(len(problem.mean) * cut_off**2 / variance))):
+    with ctx.workprec(ctx.prec + math.ceil(math.log2(size * cut_off**2 / variance)) + bits_lost_to_narrowness(problem)):
 
         def inside(U: int) -> arb:
             box = Box(problem, arb(U), log_accuracy, request.deadline)
@@ -34,9 +36,11 @@ def enclose(problem: Problem, request: Request) -> arb:
             return box.probability()
 
         value = inside(cut_off)
-        lost = bounds.outside_box(len(problem.mean), arb(cut_off))
+        if all(end is not None and abs(end.ball(16)) < cut_off for end in {*problem.lower, *problem.upper}):
+            return value
+        lost = bounds.outside_box(size, arb(cut_off))
         if value > 0 and not lost < value * arb((1, -request.bits)):
-            lost = lost.min(relative_loss(len(problem.mean), cut_off, inside(cut_off - 1), value, request.bits))
+            lost = lost.min(relative_loss(size, cut_off, inside(cut_off - 1), value, request.bits))
         return value + arb(0).union(lost)
 
 
@@ -49,25 +53,20 @@ def relative_loss(dimension: int, cut_off: int, smaller: arb, larger: arb, bits:
     return bounds.growth_of_box(smaller, larger, far - cut_off) + bounds.outside_box(dimension, far)
 
 
-def _extremes(problem: Orthant, deadline: Deadline) -> tuple[float, float]:
-    """Roughly the highest barrier, from 0, and the least σ²."""
-    barrier, variance = 0.0, 1.0
-    for mean in {x.text: x for x in problem.mean}.values():
-        deadline.check()
-        barrier = max(barrier, -float(mean))
-    for rho in {x.text: x for x in problem.rho}.values():
+def _least_variance(rhos: Sequence[Constant], deadline: Deadline) -> float:
+    """Roughly the least σ²."""
+    variance = 1.0
+    for rho in {x.text: x for x in rhos}.values():
         deadline.check()
         variance = min(variance, 1 - float(rho) ** 2)
-    if barrier > _LARGEST_BARRIER:
-        raise UnableError(f"a mean below {-_LARGEST_BARRIER:,} is too far out")
     if variance < _LEAST_VARIANCE:
         raise UnableError("a correlation is too near ±1: the nodes needed grow as 1/sqrt(1 - rho²)")
-    return barrier, variance
+    return variance
 
 
 def _check_affordable(box: Box, deadline: Deadline) -> None:
     panels = max(mesh.size for mesh in box.meshes)
-    cause = "a correlation is too near ±1, or a mean too far below the others" if panels > 50 else ""
+    cause = "a correlation is too near ±1, or a limit too far from the others" if panels > 50 else ""
     if panels * box.order > _MOST_NODES:
         raise UnableError(f"{cause or 'too many digits'}: one coordinate would need {panels * box.order:,} nodes")
     seconds = _least_seconds(box)

@@ -1,7 +1,7 @@
 """Panels for one coordinate, and the relative error of Gauss-Legendre on them.
 
 With the other coordinates held anywhere in the box, the density is a Gaussian in this one. Its width is fixed,
-and its centre is never above the interval but may be far below, where it falls steeply from the lower end.
+but its centre may be far outside the interval, and then it falls steeply from the nearer end.
 """
 
 import math
@@ -19,6 +19,7 @@ Doubles = NDArray[np.float64]
 
 _LOG_ELLIPSES = np.geomspace(0.05, 12, 60)
 _GRADING = 4
+_LEVEL = arb(0)
 
 
 class Run(NamedTuple):
@@ -27,6 +28,11 @@ class Run(NamedTuple):
     start: fmpq
     share: fmpq
     panels: int
+
+    @property
+    def rest(self) -> fmpq:
+        """The share that lies above it."""
+        return 1 - self.start - self.share * self.panels
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +44,8 @@ class Mesh:
     slope: arb
     """At least (lower - centre)/width² for every centre, and at least 0."""
     runs: tuple[Run, ...]
+    upper_slope: arb = _LEVEL
+    """At least (centre - upper)/width² for every centre, and at least 0."""
 
     @property
     def size(self) -> int:
@@ -57,14 +65,18 @@ class Mesh:
     @cached_property
     def _log_growths(self) -> Doubles:
         """Bound (2) in doubles, for each run and each candidate ellipse."""
-        length, width, slope = float(self.length), float(self.width), float(self.slope)
-        start, half = length * np.array([(float(run.start), float(run.share) / 2) for run in self.runs]).T[..., None]
-        overhang = np.maximum(half * (np.cosh(_LOG_ELLIPSES) - 1) - start, 0)
-        return (half / width * np.sinh(_LOG_ELLIPSES)) ** 2 / 2 + slope * overhang
+        shares = np.array([(float(run.start), float(run.rest), float(run.share) / 2) for run in self.runs])
+        below, above, half = float(self.length) * shares.T[..., None]
+        overhang = half * (np.cosh(_LOG_ELLIPSES) - 1)
+        rise = np.maximum(float(self.slope) * (overhang - below), float(self.upper_slope) * (overhang - above))
+        return (half / float(self.width) * np.sinh(_LOG_ELLIPSES)) ** 2 / 2 + np.maximum(rise, 0)
+
+    def _least_integral(self) -> arb:
+        return bounds.least_integral(self.length, self.width, self.slope.max(self.upper_slope))
 
     def order_needed(self, log_accuracy: float) -> int:
         """An estimate of the nodes a panel that make `relative_error` about exp(-log_accuracy)."""
-        spread = math.log(8 * float(self.length / bounds.least_integral(self.length, self.width, self.slope)))
+        spread = math.log(8 * float(self.length / self._least_integral()))
         return math.ceil(((log_accuracy + spread + self._log_growths) / (2 * _LOG_ELLIPSES)).min(axis=1).max())
 
     def relative_error(self, order: int) -> arb:
@@ -72,19 +84,30 @@ class Mesh:
         error = arb(0)
         for run, best in zip(self.runs, (self._log_growths - 2 * order * _LOG_ELLIPSES).argmin(axis=1), strict=True):
             ellipse, half = arb(math.exp(_LOG_ELLIPSES[best])), self.half(run)
-            growth = bounds.growth_on_ellipse(half, self.length * run.start, ellipse, self.width, self.slope)
+            from_below = bounds.growth_on_ellipse(half, self.length * run.start, ellipse, self.width, self.slope)
+            from_above = bounds.growth_on_ellipse(half, self.length * run.rest, ellipse, self.width, self.upper_slope)
+            growth = from_below.max(from_above)
             error += run.panels * half * growth * bounds.gauss_error(order, ellipse)
-        return error / bounds.least_integral(self.length, self.width, self.slope)
+        return error / self._least_integral()
 
 
-def make_mesh(lower: arb, length: arb, width: arb, slope: arb, log_accuracy: float) -> Mesh:
-    """Equal panels that suit the width, the first of them cut ever finer if the slope needs it."""
+def make_mesh(lower: arb, length: arb, width: arb, slope: arb, log_accuracy: float, upper_slope: arb = _LEVEL) -> Mesh:
+    """Equal panels that suit the width, the first and last of them cut ever finer if the slopes need it."""
     count = int((length / (width * 1.6 * math.sqrt(log_accuracy))).mid().floor().unique_fmpz()) + 1
-    share, runs = fmpq(1, count), []
-    while (slope * length * share).mid() > 2 * log_accuracy:
+    if count == 1 and (slope.min(upper_slope) * length).mid() > 2 * log_accuracy:
+        count = 2
+    share = fmpq(1, count)
+    first, last = (_graded(share, steep * length, log_accuracy) for steep in (slope, upper_slope))
+    equal = count - bool(first) - bool(last)
+    middle = [Run(share * bool(first), share, equal)] * (equal > 0)
+    runs = (*first, *middle, *(Run(run.rest, run.share, 1) for run in last[::-1]))
+    return Mesh(lower, length, width, slope, runs, upper_slope)
+
+
+def _graded(share: fmpq, fall: arb, log_accuracy: float) -> list[Run]:
+    """The first panel in parts that grow geometrically, or nothing if the fall over it is gentle."""
+    runs = []
+    while (fall * share).mid() > 2 * log_accuracy:
         runs.append(Run(share / _GRADING, share - share / _GRADING, 1))
         share /= _GRADING
-    if not runs:
-        return Mesh(lower, length, width, slope, (Run(fmpq(0), share, count),))
-    rest = [Run(fmpq(1, count), fmpq(1, count), count - 1)] * (count > 1)
-    return Mesh(lower, length, width, slope, (Run(fmpq(0), share, 1), *runs[::-1], *rest))
+    return [Run(fmpq(0), share, 1), *runs[::-1]] if runs else []

@@ -1,4 +1,4 @@
-"""Orthant probabilities of Gaussian Markov sequences, by a recursion of one-dimensional integrals."""
+"""Orthants and boxes of Gaussian Markov sequences, by a recursion of one-dimensional integrals."""
 
 from precisionlab.methods.base import Method
 from precisionlab.methods.orthant.craig import CRAIG

@@ -1,8 +1,8 @@
 """What both methods start from.
 
-With W = X - mean and σ_n² = 1 - ρ_n², the probability is the integral of ψ_p from -mean_p, where ψ_1 = φ and
+With W = X - mean and σ_n² = 1 - ρ_n², the probability is the integral of ψ_p between W_p's limits, where ψ_1 = φ and
 
-    ψ_(n+1)(y) = (1/σ_n) ∫ φ((y - ρ_n x)/σ_n) ψ_n(x) dx,   over x >= -mean_n.
+    ψ_(n+1)(y) = (1/σ_n) ∫ φ((y - ρ_n x)/σ_n) ψ_n(x) dx,   between W_n's limits.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnsupportedError
 from precisionlab.problems import Constant, Problem
-from precisionlab.problems.orthant import Orthant
+from precisionlab.problems.orthant import NormalVector
 
 Doubles = NDArray[np.float64]
 T = TypeVar("T")
+C = TypeVar("C", bound=Constant | None)
 
-_LARGEST_MEAN = 100_000
+_FARTHEST = 100_000
 _LEAST_SIGMA = 1e-100
 
 
@@ -30,30 +31,43 @@ class Outline:
     """The problem in doubles. It chooses sizes and indices, the same ones on every backend."""
 
     barrier: Doubles
-    """-mean: W must stay at or above it."""
+    """W must stay at or above it."""
+    ceiling: Doubles
+    """And at or below this, which may be infinite."""
     rho: Doubles
     sigma: Doubles
 
 
+def correlations(problem: Problem) -> tuple[Constant, ...]:
+    if not isinstance(problem, NormalVector):
+        raise UnsupportedError("this method takes only orthant(mean, rho) and box(lower, upper, rho=)")
+    if problem.rho is None:
+        raise UnsupportedError("this method takes only a Markov sequence, which this covariance is not: use certify")
+    return problem.rho
+
+
 def outline(problem: Problem) -> Outline:
-    if not isinstance(problem, Orthant):
-        raise UnsupportedError("this method takes only orthant(mean, rho)")
-    barrier = -np.array(for_each(float, problem.mean))
-    if barrier.max() > _LARGEST_MEAN:
+    exact = correlations(problem)
+    assert isinstance(problem, NormalVector)
+    barrier = np.array(for_each(lambda x: -np.inf if x is None else float(x), problem.lower))
+    ceiling = np.array(for_each(lambda x: np.inf if x is None else float(x), problem.upper))
+    if max(barrier.max(), -ceiling.min()) > _FARTHEST:
         raise UnsupportedError(
-            f"a mean below {-_LARGEST_MEAN:,} is too far out for a mesh: the probability is all but 0"
+            f"a limit {_FARTHEST:,} deviations from the mean is too far out for a mesh: the probability is all but 0"
         )
-    rho = np.array(for_each(float, problem.rho))
+    ceiling[ceiling > 10 * _FARTHEST] = np.inf
+    rho = np.array(for_each(float, exact))
     variance = (1 - rho) * (1 + rho)
     for n in np.flatnonzero(variance < 1e-6):
-        variance[n] = float(_variance(problem.rho[n]))
-    return Outline(np.maximum(barrier, -10.0 * _LARGEST_MEAN), rho, np.maximum(np.sqrt(variance), _LEAST_SIGMA))
+        variance[n] = float(_variance(exact[n]))
+    return Outline(np.maximum(barrier, -10.0 * _FARTHEST), ceiling, rho, np.maximum(np.sqrt(variance), _LEAST_SIGMA))
 
 
-def for_each(function: Callable[[Constant], T], constants: Sequence[Constant]) -> list[T]:
+def for_each(function: Callable[[C], T], constants: Sequence[C]) -> list[T]:
     """`map`, with one call for each distinct constant."""
-    results = {text: function(x) for text, x in {x.text: x for x in constants}.items()}
-    return [results[x.text] for x in constants]
+    texts = [None if x is None else x.text for x in constants]
+    results = {text: function(x) for text, x in dict(zip(texts, constants, strict=True)).items()}
+    return [results[text] for text in texts]
 
 
 def step_deviation(b: Backend, rho: Constant) -> Number:

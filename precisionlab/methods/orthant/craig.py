@@ -1,19 +1,23 @@
-"""The algorithm of Craig's note on orthant probabilities of autoregressive sequences: its section 4, the strategy."""
+"""The algorithm of Craig's note on orthant probabilities of autoregressive sequences, and its settings."""
 
 import math
-from dataclasses import dataclass
-from enum import Enum
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.methods.base import Method, Setting, Settings, check_memory, one_of, positive_number, whole_number
-from precisionlab.methods.orthant.chain import Outline, for_each, normal_density, outline, step_deviation
+from precisionlab.methods.orthant.chain import normal_density, outline
 from precisionlab.methods.orthant.cubic import Interpolant
-from precisionlab.methods.orthant.filter_step import choose_taps, filter_step, series_order
+from precisionlab.methods.orthant.filter_step import filter_step, series_order
 from precisionlab.methods.orthant.fourier_step import fourier_step, oversampling
 from precisionlab.methods.orthant.grid import Grid
-from precisionlab.problems import Constant, Problem, constant
-from precisionlab.problems.orthant import Orthant
+from precisionlab.methods.orthant.strategy import Route, Step, Tail, lay_grids, schedule
+from precisionlab.problems import Problem, constant
+from precisionlab.problems.orthant import NormalVector
 
 _LEAST_G = 16
 _LARGEST_U = 1000
@@ -21,38 +25,40 @@ _NUMBERS_PER_FREQUENCY = 48
 _MOST_FREQUENCIES = 2**24
 
 
-class Route(Enum):
-    FFT = "fft"
-    FILTER = "filter"
-    RESTART = "restart"
+def craig(problem: NormalVector, b: Backend, **settings: Any) -> Number:
+    """Carry ψ from each coordinate to the next as a piecewise cubic on an even grid, and integrate the last."""
+    cubic = Interpolant(b)
+    first, steps = lay_grids(problem, b, **settings)
+    psi = {tail: density_on(b, tail.grid) for tail in first}
+    for step in steps:
+        psi = {target: signed_total(psi, partial(_advance, cubic, step, target)) for target in step.targets}
+    return signed_total(psi, partial(_integral, cubic))
 
 
-@dataclass(frozen=True)
-class Schedule:
-    routes: list[Route]
-    stretches: list[float]
-    """Each grid's spacing, in units of Δ = 2U/G."""
+def _advance(cubic: Interpolant, step: Step, target: Tail, source: Tail, psi: Array) -> Array:
+    """ψ_(n+1) on the target's grid, by one of the paper's three routes."""
+    if step.route is Route.RESTART:  # ρ = 0
+        return density_on(cubic.b, target.grid) * _integral(cubic, source, psi)
+    if step.route is Route.FFT:  # section 2
+        return fourier_step(cubic, psi, source.grid, target.grid, step.rho, step.sigma, step.U, step.oversampling)
+    taps = step.taps(source.rough, target.rough)  # section 3
+    if step.is_reversed:
+        return filter_step(cubic, psi, source.grid, target.grid.mirrored(), -step.rho, step.sigma, taps)[::-1]
+    return filter_step(cubic, psi, source.grid, target.grid, step.rho, step.sigma, taps)
 
 
-def cost_ratio(G: int, sigma: float) -> float:
-    """The paper's S, to which the time of an FFT step over that of a filter step should be proportional."""
-    return (math.log2(G) - math.log2(sigma)) / (G * sigma**2)
+def _integral(cubic: Interpolant, tail: Tail, psi: Array) -> Number:
+    return cubic.integral(psi) * tail.grid.spacing
 
 
-def schedule(chain: Outline, G: int, step: str, S: float) -> Schedule:
-    """Work backwards from spacing Δ: a filter needs the grid before it wider by 1/|ρ|, and the FFT resets it."""
-    routes, stretches = [], [1.0]
-    for rho, sigma in zip(chain.rho.tolist()[::-1], chain.sigma.tolist()[::-1], strict=True):
-        if rho == 0:
-            route = Route.RESTART
-        elif step == "auto":
-            # The paper says that the FFT may be needed past 2Δ. Without it small correlations lose every digit.
-            route = Route.FILTER if cost_ratio(G, sigma) > S and stretches[-1] <= 2 * abs(rho) else Route.FFT
-        else:
-            route = Route(step)
-        routes.append(route)
-        stretches.append(stretches[-1] / abs(rho) if route is Route.FILTER else 1.0)
-    return Schedule(routes[::-1], stretches[::-1])
+def density_on(b: Backend, grid: Grid) -> Array:
+    return normal_density(b, grid.start + grid.spacing * b.arange(grid.size))
+
+
+def signed_total(psi: dict[Tail, Array], integrate: Callable[[Tail, Array], Number]) -> Number:
+    """An integral between two limits is that over one tail less that over another."""
+    whole, *beyond = (integrate(tail, values) for tail, values in psi.items())
+    return whole - beyond[0] if beyond else whole
 
 
 def plan(problem: Problem, b: Backend, given: Settings) -> Settings:
@@ -83,53 +89,20 @@ def plan(problem: Problem, b: Backend, given: Settings) -> Settings:
     return settings
 
 
-def run(
-    problem: Orthant, b: Backend, G: int, U: Constant, step: str, S: Constant, series_from: Constant, order: int
-) -> Number:
-    chain, cut_off, cubic = outline(problem), float(U), Interpolant(b)
-    planned = schedule(chain, G, step, float(S))
-    rhos, sigmas = for_each(b.real, problem.rho), for_each(lambda rho: step_deviation(b, rho), problem.rho)
-    starts = for_each(lambda mean: b.real(-mean if float(mean) < cut_off else -U), problem.mean)
-    spacings = [b.real(2 * U / G)]
-    for route, rho in zip(planned.routes[::-1], rhos[::-1], strict=True):
-        spacings.append(spacings[-1] / b.abs(rho) if route is Route.FILTER else spacings[0])
-    grids = [Grid(start, spacing, G) for start, spacing in zip(starts, spacings[::-1], strict=True)]
-    rough = [
-        Grid(max(x, -cut_off), 2 * cut_off / G * k, G) for x, k in zip(chain.barrier, planned.stretches, strict=True)
-    ]
-
-    def density_on(grid: Grid) -> Array:
-        return normal_density(b, grid.start + grid.spacing * b.arange(G))
-
-    psi = density_on(grids[0])
-    for n, (route, rho, sigma) in enumerate(zip(planned.routes, rhos, sigmas, strict=True)):
-        source, target = grids[n : n + 2]
-        if route is Route.RESTART:
-            psi = density_on(target) * (cubic.integral(psi) * source.spacing)
-        elif route is Route.FFT:
-            psi = fourier_step(cubic, psi, source, target, rho, sigma, b.real(U), oversampling(chain.sigma[n]))
-        else:
-            taps = choose_taps(rough[n], rough[n + 1], chain.rho[n], chain.sigma[n], cut_off, float(series_from), order)
-            if chain.rho[n] > 0:
-                psi = filter_step(cubic, psi, source, target, rho, sigma, taps)
-            else:
-                psi = filter_step(cubic, psi, source, target.mirrored(), -rho, sigma, taps)[::-1]
-    return cubic.integral(psi) * grids[-1].spacing
-
-
 def seconds(problem: Problem, b: Backend, settings: Settings) -> float:
     chain, G = outline(problem), settings["G"]
     routes = schedule(chain, G, settings["step"], float(settings["S"])).routes
+    tails = 1 + (np.maximum(-chain.barrier, chain.ceiling) < float(settings["U"]))
     return b.operation_cost * sum(
-        G * G * sigma if route is Route.FILTER else 1000 * G * oversampling(sigma)
-        for route, sigma in zip(routes, chain.sigma.tolist(), strict=True)
+        pairs * (G * G * sigma if route is Route.FILTER else 1000 * G * oversampling(sigma))
+        for route, sigma, pairs in zip(routes, chain.sigma.tolist(), (tails[1:] * tails[:-1]).tolist(), strict=True)
     )
 
 
 CRAIG = Method(
     name="craig",
-    summary="orthants of Markov sequences on even grids, by fractional FFT or cubic filter; the error falls as G^-4",
-    run=run,
+    summary="Markov orthants and boxes on even grids, by fractional FFT or cubic filter; the error falls as G^-4",
+    run=craig,
     plan=plan,
     settings=(
         Setting("G", "points of each grid, a power of two", whole_number(_LEAST_G)),

@@ -1,6 +1,6 @@
 """Where the Nyström method puts its nodes, and how many it needs.
 
-Given that it lies in the orthant, W is a Gaussian restricted to a convex set, so each coordinate and each step
+Given that it lies in the box, W is a Gaussian restricted to a convex set, so each coordinate and each step
 is at least as concentrated as it was before, but round the likeliest path instead of zero. Keeping `reach`
 standard deviations about that path therefore loses a share of the probability, not an absolute amount.
 """
@@ -22,13 +22,13 @@ class Layout:
     """For each coordinate, an interval in equal panels."""
 
     lower: Doubles
-    """Before the barrier and ±U cut it."""
+    """Before the limits and ±U cut it."""
     upper: Doubles
     panels: Doubles
     sharpness: Doubles
     """Half a panel, in standard deviations of the coordinate given both its neighbours."""
     steepness: Doubles
-    """The fall of the log density over half a panel that the barrier's pressure causes."""
+    """The fall of the log density over half a panel that a limit's pressure causes."""
     jump: Doubles
     """The likeliest value of each step's noise (y - ρx)/σ, to the nearest half."""
 
@@ -40,18 +40,21 @@ def panel_order(reach: float) -> int:
 
 def lay_out(chain: Outline, path: Path, cut_off: float, reach: float) -> Layout:
     # The distance d at which pressure·d + d²/2 reaches reach²/2.
-    extent = reach**2 / (path.pressure + np.hypot(path.pressure, reach))
+    pressure, side = np.abs(path.pressure), np.where(path.pressure < 0, -1, 1)
+    extent = reach**2 / (pressure + np.hypot(pressure, reach))
     # Coarse binary ends are exact on every backend, and let a stationary stretch repeat one matrix.
     unit = 2.0 ** np.floor(np.log2(extent / 16))
-    lower = np.floor((path.position - reach) * 2) / 2
-    upper = np.ceil((path.position + extent) / unit + 0.125) * unit
-    length = np.maximum(np.minimum(upper, cut_off) - np.maximum(np.maximum(lower, chain.barrier), -cut_off), 0)
+    behind = side * np.floor((side * path.position - reach) * 2) / 2
+    ahead = side * np.ceil((side * path.position + extent) / unit + 0.125) * unit
+    lower, upper = np.minimum(behind, ahead), np.maximum(behind, ahead)
+    top = np.minimum(np.minimum(upper, chain.ceiling), cut_off)
+    length = np.maximum(top - np.maximum(np.maximum(lower, chain.barrier), -cut_off), 0)
     widths = length * np.hypot(np.append(1, 1 / chain.sigma), np.append(chain.rho / chain.sigma, 0))
     allowance = np.maximum(2 * panel_order(reach) * _ELLIPSES - reach**2 / 2, 0)
     widest = 2 * (np.sqrt(2 * allowance) / np.sinh(_ELLIPSES)).max()
     panels = np.maximum(np.ceil(widths / widest), 1)
     jump = np.round(2 * (path.position[1:] - chain.rho * path.position[:-1]) / chain.sigma) / 2
-    return Layout(lower, upper, panels, widths / (2 * panels), path.pressure * length / (2 * panels), jump)
+    return Layout(lower, upper, panels, widths / (2 * panels), pressure * length / (2 * panels), jump)
 
 
 def order_needed(layout: Layout, log_accuracy: float) -> int:

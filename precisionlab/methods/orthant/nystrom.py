@@ -13,11 +13,11 @@ import numpy as np
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.methods.base import Method, Setting, Settings, check_memory, positive_number, whole_number
-from precisionlab.methods.orthant.chain import Doubles, Outline, normal_density, outline, step_deviation
+from precisionlab.methods.orthant.chain import Doubles, Outline, correlations, normal_density, outline, step_deviation
 from precisionlab.methods.orthant.layout import Layout, lay_out, order_needed, panel_order
 from precisionlab.methods.orthant.likeliest_path import Path, likeliest_path
 from precisionlab.problems import Constant, Problem, constant
-from precisionlab.problems.orthant import Orthant
+from precisionlab.problems.orthant import NormalVector
 
 _ROWS_IN_A_BLOCK = 64
 _MOST_ENTRIES_AT_ONCE = 1_000_000
@@ -68,9 +68,9 @@ def plan(problem: Problem, b: Backend, given: Settings) -> Settings:
     return {"G": G, "U": U, "reach": reach}
 
 
-def run(problem: Orthant, b: Backend, G: int, U: Constant, reach: Constant) -> Number:
+def run(problem: NormalVector, b: Backend, G: int, U: Constant, reach: Constant) -> Number:
     chain, path = _survey(problem)
-    if chain.barrier.max() >= float(U):
+    if max(chain.barrier.max(), -chain.ceiling.min()) >= float(U):
         return b.real(0)
     layout = lay_out(chain, path, float(U), float(reach))
     order, split = _order_and_split(layout, G, float(reach))
@@ -80,8 +80,9 @@ def run(problem: Orthant, b: Backend, G: int, U: Constant, reach: Constant) -> N
 
     mesh = mesh_on(intervals[0])
     masses = mesh.weights * normal_density(b, mesh.nodes)
+    steps = zip(correlations(problem), intervals, intervals[1:], layout.jump, strict=False)
     root_two_pi, n = b.sqrt(2 * b.pi), 0
-    for (rho, start, end, jump), same in groupby(zip(problem.rho, intervals, intervals[1:], layout.jump, strict=False)):
+    for (rho, start, end, jump), same in groupby(steps):
         source, target, sigma, repeats = mesh_on(start), mesh_on(end), step_deviation(b, rho), len(list(same))
         bands = _bands(source, target, chain.rho[n], chain.sigma[n], jump, float(reach))
         blocks = partial(_blocks, b, b.real(rho) * source.nodes, target.nodes, sigma, bands)
@@ -107,16 +108,22 @@ def _order_and_split(layout: Layout, G: int, reach: float) -> tuple[int, int]:
     return math.ceil(nodes / split), split
 
 
-def _intervals(problem: Orthant, chain: Outline, layout: Layout, U: Constant, split: int) -> list[Interval]:
+def _intervals(problem: NormalVector, chain: Outline, layout: Layout, U: Constant, split: int) -> list[Interval]:
     cut_off = float(U)
 
     @lru_cache(maxsize=64)
-    def interval(mean: Constant, barrier: float, lower: float, upper: float, panels: float) -> Interval:
-        start = -mean if barrier >= max(lower, -cut_off) else Fraction(lower) if lower > -cut_off else -U
-        return Interval(start, Fraction(upper) if upper < cut_off else U, int(panels) * split)
+    def interval(low: Constant | None, high: Constant | None, *rough: float) -> Interval:
+        barrier, ceiling, lower, upper, panels = rough
+        start = Fraction(lower) if lower > -cut_off else -U
+        stop = Fraction(upper) if upper < cut_off else U
+        return Interval(
+            low if low is not None and barrier >= max(lower, -cut_off) else start,
+            high if high is not None and ceiling <= min(upper, cut_off) else stop,
+            int(panels) * split,
+        )
 
-    columns = (chain.barrier, layout.lower, layout.upper, layout.panels)
-    return list(map(interval, problem.mean, *(column.tolist() for column in columns)))
+    columns = (chain.barrier, chain.ceiling, layout.lower, layout.upper, layout.panels)
+    return list(map(interval, problem.lower, problem.upper, *(column.tolist() for column in columns)))
 
 
 def _mesh(b: Backend, interval: Interval, nodes: Array, weights: Array) -> Mesh:
@@ -157,13 +164,14 @@ def seconds(problem: Problem, b: Backend, settings: Settings) -> float:
     layout = lay_out(chain, path, float(settings["U"]), reach)
     nodes = settings["G"] * layout.panels / layout.panels.max()
     entries = nodes[1:] * nodes[:-1] * np.minimum(1, 4 * chain.sigma + 1 / layout.panels[1:])
-    repeats = np.append(False, (np.diff(chain.rho) == 0) & (np.diff(chain.barrier[1:]) == 0))[: len(entries)]
+    same_limits = (np.diff(chain.barrier[1:]) == 0) & (chain.ceiling[2:] == chain.ceiling[1:-1])
+    repeats = np.append(False, (np.diff(chain.rho) == 0) & same_limits)[: len(entries)]
     return float(entries @ np.where(repeats, 1, 12)) * b.operation_cost
 
 
 NYSTROM = Method(
     name="nystrom",
-    summary="orthants of Markov sequences on Gauss-Legendre nodes; converges geometrically, also in the tails",
+    summary="Markov orthants and boxes on Gauss-Legendre nodes; converges geometrically, also in the tails",
     run=run,
     plan=plan,
     settings=(

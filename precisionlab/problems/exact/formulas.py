@@ -10,7 +10,7 @@ from precisionlab.problems.enumeration import finite_law
 from precisionlab.problems.exact.expectations import ClosedForm, expectation_formula
 from precisionlab.problems.exact.laws import law_of
 from precisionlab.problems.exact.orthants import orthant_formula
-from precisionlab.problems.orthant import Orthant
+from precisionlab.problems.orthant import NormalVector
 from precisionlab.problems.problem import Problem
 from precisionlab.problems.variables import simplify
 
@@ -33,7 +33,7 @@ def formula(problem: Problem) -> ClosedForm | None:
 
 def _formula(problem: Problem) -> ClosedForm | None:
     match problem:
-        case Orthant():
+        case NormalVector():
             return orthant_formula(problem)
         case q.GmraEpsilon():
             return lambda b: theta.gmra_epsilon(b, b.real(problem.alpha))

@@ -1,13 +1,12 @@
 """Each quantity from its definition, as a value with its estimated error."""
 
 from collections.abc import Callable
-from math import prod
 
 from flint import acb, arb
 from mpmath import mp
 
-from precisionlab.soundness.naive.families import normal_cdf
-from precisionlab.soundness.naive.integration import HUGE, TOLERANCE, Number, UnsureError, exp, integrate, minus
+from precisionlab.soundness.naive.boxes import box, orthant
+from precisionlab.soundness.naive.integration import HUGE, TOLERANCE, Number, UnsureError, exp, minus
 from precisionlab.soundness.naive.measures import Measure
 from precisionlab.soundness.naive.variables import Variable, rough
 
@@ -32,21 +31,6 @@ def _log_tail(x: Variable, at: Number, upper: bool) -> acb:
     return acb(tail.log() if tail < 0.9 else (-prob(x, *sides[not upper]).real).log1p())
 
 
-def _orthant(mean: Number, rho: Number, n: Number = None) -> acb:
-    """Given the middle one of three, its two neighbours are independent."""
-    means, rhos = (mean, rho) if n is None else ([mean] * int(n), [rho] * int(n - 1))
-    if not any(rhos):
-        return rough(prod(map(normal_cdf, means)))
-    if len(means) > 3:
-        raise UnsureError("it needs a double integral")
-    others = [(m, r, mp.sqrt(1 - r * r)) for m, r in zip(means[::2], rhos, strict=True)]
-
-    def integrand(z: Number) -> Number:
-        return exp(-z * z / 2) * prod(normal_cdf((m + r * z) / s) for m, r, s in others) / mp.sqrt(2 * mp.pi)
-
-    return rough(*integrate(integrand, -means[1], mp.inf, [mp.zero, *(-m / r for m, r, _ in others if r)]))
-
-
 def _gmra_epsilon(alpha: Number) -> acb:
     rate = 3 * mp.pi**2 / (4 * alpha)
     return rough(2 * mp.fsum(mp.exp(-rate * n * n) for n in range(1, 3 + int(mp.sqrt(mp.prec / rate)))))
@@ -69,6 +53,7 @@ QUANTITIES: dict[str, Callable[..., acb]] = {
     "moment": lambda x, k: x.moment(int(k)),
     "laplace_transform": lambda x, s: x.transform(s),
     "chf": lambda x, w: x.transform(-1j * w),
-    "orthant": _orthant,
+    "orthant": orthant,
+    "box": box,
     "gmra_epsilon": _gmra_epsilon,
 }

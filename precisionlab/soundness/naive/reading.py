@@ -74,6 +74,8 @@ def _at_precision(text: str, bits: int, point: tuple[Number, ...]) -> acb:
                 return mp.mpc(0, numeral[:-1]) if numeral.endswith("j") else mp.mpf(numeral)
             case ast.Name("pi"):
                 return +mp.pi
+            case ast.Name("inf"):
+                return mp.inf
             case ast.List(entries):
                 return [read(entry) for entry in entries]
             case ast.UnaryOp(ast.USub(), operand):

@@ -8,11 +8,11 @@ from flint import arb
 
 from precisionlab.backends import get_backend
 from precisionlab.methods.orthant.chain import normal_density
-from precisionlab.methods.orthant.craig import cost_ratio
 from precisionlab.methods.orthant.cubic import Interpolant
 from precisionlab.methods.orthant.filter_step import choose_taps, filter_step
 from precisionlab.methods.orthant.fourier_step import fourier_step, oversampling
 from precisionlab.methods.orthant.grid import Grid
+from precisionlab.methods.orthant.strategy import cost_ratio
 from precisionlab.reporting.claims import Claim, Verdict
 from precisionlab.reporting.model import Figure, Panel, Section, Series, Table
 from precisionlab.results.accuracy import relative_error
