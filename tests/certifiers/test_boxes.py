@@ -3,6 +3,7 @@
 from fractions import Fraction
 from math import inf
 
+import mpmath
 import numpy as np
 import pytest
 from flint import arb, ctx, fmpq
@@ -79,10 +80,11 @@ def test_five_dimensions_with_two_limits():
     assert certify(problem, "markov").overlaps(certify(problem, "plackett", 12))
 
 
-@pytest.mark.parametrize(("n", "bits"), [(4, 35), (5, 18)])
+@pytest.mark.parametrize(("n", "bits"), [(4, 35), (5, 25)])
 def test_a_general_covariance_against_nested_quadrature(n, bits):
     lower, upper, cov = [-3, -1, 0, -inf, -2][:n], [4, inf, 5, 2, 3][:n], GENERAL[:n, :n].tolist()
-    expected = naive.box(lower, upper, 1, cov=cov).real
+    with mpmath.workprec(100):
+        expected = naive.box(lower, upper, 1, cov=cov).real
     assert expected.rel_accuracy_bits() > bits
     assert certify(pl.box(lower, upper, 1, cov=cov), digits=10).overlaps(expected)
 

@@ -168,7 +168,9 @@ def test_a_bad_box_is_refused_with_the_reason(arguments, reason):
 
 def test_inf_is_a_limit_and_nothing_else():
     expected = pl.box([-np.inf, 0], np.inf, rho=0.5)
-    assert pl.parse("box([-inf, 0], u, rho=0.5)", u="+inf") == pl.parse("box([l, 0], inf, rho=0.5)", l=-np.inf) == expected
+    assert (
+        pl.parse("box([-inf, 0], u, rho=0.5)", u="+inf") == pl.parse("box([l, 0], inf, rho=0.5)", l=-np.inf) == expected
+    )
     for text in ("box([0], inf - 1, rho=[])", "cdf(Normal(0, 1), inf)", "Normal(0, 1) * -inf", "exp(inf)"):
         with pytest.raises(pl.InputError, match="not a finite number"):
             pl.parse(text)
