@@ -1,10 +1,10 @@
 """Poisson and binomial terms without the cancellation of log-gammas, by the saddle-point form of Loader,
 "Fast and accurate computation of binomial probabilities".
 
-Each series has twelve terms and is used where that is enough. Elsewhere the plain formula loses about one
-bit in 24.
+Each series is used as far out as it is short. Beyond, the plain formula loses at most about one bit in 24.
 """
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -54,12 +54,12 @@ def atanh_remainder_bound(b: Backend, v: Number, terms: int) -> Number:
     return b.branch(1 - v * v, lambda v: b.power(b.abs(v), 2 * terms + 3) / (1 - v * v), lambda _: float("inf"), v)
 
 
-def deviance_series(b: Backend, a: Number, excess: Number, terms: int = _TERMS) -> Number:
+def deviance_series(b: Backend, a: Number, excess: Number, terms: int) -> Number:
     """From log(mean/a) = 2 atanh(v), with v = (mean - a)/(mean + a)."""
     v = excess / (2 * a + excess)
-    square, total = v * v, b.real(0)
+    square, total, two = v * v, b.real(0), b.real(2)
     for j in range(terms, 0, -1):
-        total = (total + b.real(Fraction(2, 2 * j + 1))) * square
+        total = (total + two / (2 * j + 1)) * square
     return excess * v - a * b.widen(total * v, atanh_remainder_bound(b, v, terms))
 
 
@@ -72,8 +72,12 @@ def deviance(b: Backend, a: Number, mean: Number, excess: Number) -> Number:
             b.mid(b.abs(excess) - a / 2), lambda r, _: r, lambda _, u: b.log1p(u), log_ratio, excess / a
         )
 
-    reach = b.ldexp(a + mean, -(b.bits // (2 * _TERMS) + 1))
-    return b.branch(b.mid(b.abs(excess) - reach), plain, lambda a, _, e: deviance_series(b, a, e), a, mean, excess)
+    def series(a: Number, _: Number, excess: Number) -> Number:
+        return deviance_series(b, a, excess, math.ceil(b.bits / (-2 * math.log2(reach))))
+
+    # The plain formula magnifies the last place of its logarithm by about 1/|v|, which a narrow backend cannot afford.
+    reach = min(Fraction(3, 4), Fraction(4, 2 ** (b.bits // 24)))
+    return b.branch(b.mid(b.abs(excess) - (a + mean) * b.real(reach)), plain, series, a, mean, excess)
 
 
 def log_poisson_term(b: Backend, a: Number, mean: Number, excess: Number | None = None) -> Number:
