@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from precisionlab.errors import LimitError
+from precisionlab.memory import available_bytes
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,21 @@ class Limit:
             raise LimitError(f"{self.subject} is past the limit of {self.most:,}")
 
 
+class MemoryLimit(Limit):
+    """Also refuses what this process could not get. Its amounts are estimates, so it wants room to spare."""
+
+    _NOT_WORTH_ASKING = 20_000_000
+    _MARGIN = 1.5
+
+    def check(self, amount: float) -> None:
+        super().check(amount)
+        if amount > self._NOT_WORTH_ASKING and self._MARGIN * amount > (available := available_bytes()):
+            raise LimitError(
+                f"this may need {self._MARGIN * amount / 1e9:.3g} GB of memory, and {available / 1e9:.3g} GB is"
+                " available: use a smaller mesh or fewer bits"
+            )
+
+
 PROBLEM_LENGTH = Limit("the number of characters in a problem", 5_000_000)
 NESTING = Limit("the depth of nesting in a problem", 100)
 TERMS = Limit("the number of different terms in a sum or product", 5_000)
@@ -25,6 +41,6 @@ DIGITS = Limit("the number of digits to certify", 10_000)
 BITS = Limit("the number of bits of a backend", 100_000)
 CELLS = Limit("the number of cells in a sweep", 100_000)
 FILE_BYTES = Limit("the size of an input file in bytes", 100_000_000)
-ARRAY_BYTES = Limit("the memory in bytes that a method's mesh would need", 16_000_000_000)
+ARRAY_BYTES = MemoryLimit("the memory in bytes that a method's mesh would need", 16_000_000_000)
 JOBS = Limit("the number of worker processes", 1_024)
 ROWS = Limit("the number of rows in a file to check", 1_000_000)
