@@ -6,6 +6,11 @@ from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
 
+from precisionlab import worker
+
+# A worker's processor time would not be on our clock.
+worker.IS_USED = False
+
 
 @dataclass(frozen=True)
 class Comparison:

@@ -8,28 +8,42 @@
 
 from importlib import import_module
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from types import FunctionType
+from typing import TYPE_CHECKING
 
 from precisionlab.moved import keep_old_paths
 from precisionlab.version import __version__
-
-if TYPE_CHECKING:
-    from precisionlab.api import *
 
 keep_old_paths()
 
 
 # Lazy, so that `--help` and each worker process import only the layers that they use.
-def __getattr__(name: str) -> Any:
+def _look_up(name: str) -> object:
     if name.isidentifier() and not name.startswith("_") and find_spec(f"{__name__}.{name}"):
         return import_module(f"{__name__}.{name}")
-    if name == "__all__" or not name.startswith("_"):
+    if "__all__" not in globals() and (name == "__all__" or not name.startswith("_")):
         public = {key: value for key, value in vars(import_module(f"{__name__}.api")).items() if key[0] != "_"}
-        globals().update(public, __all__=sorted(public))
+        for key, value in public.items():
+            globals().setdefault(key, _for_any_thread(key, value) if isinstance(value, FunctionType) else value)
+        globals()["__all__"] = sorted(public)
     if name not in globals():
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return globals()[name]
 
 
-def __dir__() -> list[str]:
-    return __getattr__("__all__")
+def _for_any_thread(name: str, function: FunctionType) -> object:
+    from precisionlab.threads import exclusive
+
+    wrapper = exclusive(function)
+    wrapper.__module__, wrapper.__qualname__ = __name__, name  # where pickle finds it
+    return wrapper
+
+
+# A type checker that saw `__getattr__` would accept any name.
+if TYPE_CHECKING:
+    from precisionlab.api import *
+else:
+    __getattr__ = _look_up
+
+    def __dir__() -> list[str]:
+        return _look_up("__all__")

@@ -1,10 +1,11 @@
 """How long a proof may take, and how accurate it should be."""
 
 import math
-import time
 from dataclasses import dataclass
+from typing import Any
 
 from precisionlab.errors import OutOfTimeError
+from precisionlab.threads import clock
 
 
 @dataclass(frozen=True)
@@ -13,11 +14,11 @@ class Deadline:
 
     @classmethod
     def after(cls, seconds: float | None) -> "Deadline":
-        return cls() if seconds is None else cls(time.monotonic() + seconds)
+        return cls() if seconds is None else cls(clock() + seconds)
 
     @property
     def remaining(self) -> float:
-        return self.at - time.monotonic()
+        return self.at - clock()
 
     def share(self, fraction: float) -> "Deadline":
         """The deadline after that fraction of the time that is left."""
@@ -27,6 +28,10 @@ class Deadline:
         """Call this in every loop that can run for more than a moment."""
         if self.remaining < 0:
             raise OutOfTimeError("the time ran out")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Each thread and process has its own clock."""
+        return Deadline.after, (self.remaining,)
 
 
 NEVER = Deadline()

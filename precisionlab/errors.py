@@ -1,9 +1,14 @@
 """Every error that the package raises on purpose."""
 
 import difflib
+import os
+import sys
+import traceback
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import takewhile
 from typing import Any
 
 
@@ -70,6 +75,13 @@ def advising_flags() -> Iterator[None]:
 def as_typed(flags: str, keywords: str) -> str:
     """An option as the reader of a message would type it: on the command line, or in Python."""
     return flags if _on_command_line.get() else keywords
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """A warning that points at the user's own line, however deep the calls since."""
+    files = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe()))
+    own = takewhile(lambda file: file.startswith(os.path.dirname(__file__) + os.sep), files)
+    warnings.warn(message, category, stacklevel=len(list(own)) + 1)
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str], otherwise: str = "") -> InputError:

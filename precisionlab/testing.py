@@ -22,12 +22,14 @@ from precisionlab.results.estimate import Estimate
 from precisionlab.results.status import Status
 from precisionlab.running.runner import Runner
 from precisionlab.solving.certification import check_timeout
+from precisionlab.threads import exclusive
 
 __all__ = ["assert_accurate"]
 
 _MOST_DIGITS = 2000
 
 
+@exclusive
 def assert_accurate(
     value: Any,
     problem: Problem | str,

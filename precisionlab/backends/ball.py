@@ -13,6 +13,7 @@ from precisionlab.backends.ball_functions import KERNELS
 from precisionlab.backends.base import Array, Flags, Number
 from precisionlab.backends.exact import exact_value
 from precisionlab.backends.objects import ObjectBackend, elementwise
+from precisionlab.threads import workprec
 
 
 class BallBackend(ObjectBackend):
@@ -30,7 +31,7 @@ class BallBackend(ObjectBackend):
 
     @contextmanager
     def scope(self) -> Iterator[Flags]:
-        with ctx.workprec(self.bits), np.errstate(all="ignore"):
+        with workprec(self.bits), np.errstate(all="ignore"):
             yield Flags()
 
     def _in_scope(self) -> bool:
@@ -94,6 +95,6 @@ def _matrix(x: Array) -> Any:
 
 @lru_cache(maxsize=4)
 def _roots_of_unity(order: int, bits: int) -> Array:
-    with ctx.workprec(bits):
+    with workprec(bits):
         pairs = (arb.sin_cos_pi_fmpq(fmpq(-2 * k, order)) for k in range(order // 2 + 1))
         return np.array([acb(cos, sin) for sin, cos in pairs], dtype=object)

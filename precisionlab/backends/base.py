@@ -10,12 +10,13 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx, fmpz_poly
+from flint import arb, fmpz_poly
 from numpy.typing import NDArray
 
 from precisionlab.backends.exact import GUARD_BITS
 from precisionlab.backends.functions import Functions, Number
 from precisionlab.backends.snapshot import Snapshot
+from precisionlab.threads import workprec
 
 __all__ = ["Array", "Backend", "Flags", "Number"]
 
@@ -97,7 +98,7 @@ class Backend(Functions):
 
     @property
     def pi(self) -> Number:
-        with ctx.workprec(self.bits + GUARD_BITS):
+        with workprec(self.bits + GUARD_BITS):
             pi = arb.pi()
         return self.real(pi)
 
@@ -108,7 +109,7 @@ class Backend(Functions):
 
     def polynomial_roots(self, coefficients: Sequence[int]) -> Array:
         """The distinct complex roots of an integer polynomial, constant term first, each rounded once."""
-        with ctx.workprec(self.bits + GUARD_BITS):
+        with workprec(self.bits + GUARD_BITS):
             roots = [root for root, _ in fmpz_poly(list(coefficients)).complex_roots()]
         return self.complex(self.array([z.real for z in roots]), self.array([z.imag for z in roots]))
 
@@ -237,7 +238,7 @@ class Backend(Functions):
 
 @lru_cache(maxsize=64)
 def _legendre_rule(count: int, bits: int) -> tuple[list[arb], list[arb]]:
-    with ctx.workprec(bits):
+    with workprec(bits):
         upper = [arb.legendre_p_root(count, k, weight=True) for k in range((count + 1) // 2)]
         pairs = [(-node, weight) for node, weight in upper[: count // 2]] + upper[::-1]
     return [node for node, _ in pairs], [weight for _, weight in pairs]

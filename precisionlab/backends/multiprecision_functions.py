@@ -12,6 +12,7 @@ from gmpy2 import mpc, mpfr
 from precisionlab.backends.exact import GUARD_BITS, raw_to_mpfr
 from precisionlab.backends.snapshot import raw_float
 from precisionlab.errors import UnableError
+from precisionlab.threads import exclusive
 
 Kernel = Callable[..., Any]
 
@@ -27,6 +28,7 @@ def _context(bits: int) -> Any:
 def _through_mpmath(function: Kernel) -> Kernel:
     """`function(context, *arguments)` with guard bits, rounded once. Real arguments give a real or NaN."""
 
+    @exclusive  # threads share the context, and mpmath's caches
     def kernel(*arguments: Any) -> Any:
         if any(gmpy2.is_nan(x) for x in arguments):
             return mpfr("nan")

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
+from precisionlab.backends import Snapshot
 from precisionlab.deadline import Aim, Deadline
 from precisionlab.problems import Problem
 from precisionlab.problems.balls import Ball
@@ -12,6 +14,14 @@ from precisionlab.problems.balls import Ball
 class Proof:
     ball: Ball
     certifier: str
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A ball does not pickle."""
+        return _restored, (Snapshot.of(self.ball), self.certifier)
+
+
+def _restored(snapshot: Snapshot, certifier: str) -> Proof:
+    return Proof(snapshot.to_ball(), certifier)
 
 
 @dataclass(frozen=True)
@@ -47,3 +57,5 @@ class Certifier:
     """
     is_last_resort: bool = False
     """Whether it soon proves a little. It then goes next once another certifier has run out of time."""
+    is_instant: Callable[[Problem, int], bool] = lambda problem, bits: False
+    """Whether it applies, and no step between two checks of its deadline can be long. It then needs no worker."""

@@ -1,15 +1,20 @@
 """Tries the certifiers that apply, each with more precision until its ball is tight enough."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
-from flint import ctx
-
+from precisionlab import worker
+from precisionlab.backends import BallBackend
 from precisionlab.certifiers import CERTIFIERS
 from precisionlab.certifiers.base import Certifier, Proof, Request
 from precisionlab.deadline import Deadline
 from precisionlab.errors import OutOfTimeError, UnableError, UndecidedError
 from precisionlab.problems import Problem
 from precisionlab.problems.balls import Ball
+from precisionlab.threads import alone
 
 _WORKING_GUARD_BITS = 32
 _SPARE_BITS = 12
@@ -17,7 +22,9 @@ _SPARE_BITS = 12
 _MOST_EXTRA_BITS = 2**16
 _MOST_FRUITLESS_ATTEMPTS = 3
 _SHARE_OF_TIME = 0.7
+_SHARE_WITH_OVERRUN = 0.78
 _FEW_BITS = 24
+_INSTANT_SECONDS = 0.1
 
 
 def good_bits(ball: Ball) -> float:
@@ -27,36 +34,110 @@ def good_bits(ball: Ball) -> float:
     return float(ball.rel_accuracy_bits()) if ball.is_finite() else float("-inf")
 
 
-def prove(problem: Problem, bits: int, deadline: Deadline, certifiers: Sequence[Certifier] | None = None) -> Proof:
-    """The first proof with `bits` good bits, or else the tightest. Raises UnableError if there is none."""
-    if problem.is_user_defined:
-        raise UnableError("nothing can be proved about a user's own density")
-    applicable = [each for each in (CERTIFIERS if certifiers is None else certifiers) if each.applies(problem)]
-    if not applicable:
-        raise UnableError("no certifier applies to this problem")
+class _Turn(NamedTuple):
+    name: str
+    aim: int
+    is_last_resort: bool
+
+
+@dataclass
+class _Search:
+    """How far the search has come. It pickles, so that it outlives a worker."""
+
+    bits: int
+    turns: list[_Turn] = field(default_factory=list)
+    """The one in hand first. Empty before the start and at the end."""
+    end_of_turn: Deadline = field(default_factory=Deadline)
     best: Proof | None = None
-    failures: dict[str, UnableError | UndecidedError] = {}
-    turns = [(each, bits) for each in applicable]
-    while turns:
-        certifier, aim = turns.pop(0)
-        share = _SHARE_OF_TIME if turns or (aim > _FEW_BITS and not certifier.is_last_resort) else 1
+    failures: dict[str, UnableError | UndecidedError] = field(default_factory=dict)
+
+    def steps(self, problem: Problem, deadline: Deadline, certifiers: Sequence[Certifier]) -> Iterator["_Search"]:
+        """Goes on to the end, and yields itself whenever there is something to keep."""
+        if problem.is_user_defined:
+            raise UnableError("nothing can be proved about a user's own density")
+        if not self.turns:
+            self.turns = [_Turn(c.name, self.bits, c.is_last_resort) for c in certifiers if c.applies(problem)]
+            if not self.turns:
+                raise UnableError("no certifier applies to this problem")
+        while self.turns:
+            name, aim, is_last_resort = self.turns[0]
+            is_shared = len(self.turns) > 1 or (aim > _FEW_BITS and not is_last_resort)
+            own = deadline.share(_SHARE_OF_TIME) if is_shared else deadline
+            self.end_of_turn = Deadline(deadline.share(_SHARE_WITH_OVERRUN).at + 0.1) if is_shared else Deadline()
+            yield self
+            try:
+                for proof in _attempts(next(c for c in certifiers if c.name == name), problem, aim, own):
+                    self.best = _tighter(self.best, proof)
+                    if good_bits(self.best.ball) >= self.bits:
+                        self.turns.clear()
+                        break
+                    yield self
+                del self.turns[:1]
+            except (UnableError, UndecidedError) as error:
+                self.fail_turn(error)
+        self.end_of_turn = Deadline()
+        yield self
+
+    def fail_turn(self, error: UnableError | UndecidedError) -> None:
+        failed = self.turns.pop(0)
+        self.failures[failed.name] = error
+        if isinstance(error, OutOfTimeError):
+            self.turns.sort(key=lambda turn: not (turn.is_last_resort and turn.aim == self.bits))
+            # One that runs out of time for all the digits gets a second turn, last, for a few.
+            if failed.aim > _FEW_BITS:
+                self.turns.append(failed._replace(aim=_FEW_BITS))
+
+    def result(self) -> Proof:
+        if self.best is None:
+            timed_out = any(isinstance(error, OutOfTimeError) for error in self.failures.values())
+            reasons = "; ".join(f"{name}: {error}" for name, error in self.failures.items())
+            raise (OutOfTimeError if timed_out else UnableError)(reasons or "no certifier gave a finite ball")
+        return self.best
+
+
+def prove(problem: Problem, bits: int, deadline: Deadline, certifiers: Sequence[Certifier] | None = None) -> Proof:
+    """The first proof with `bits` good bits, or else the tightest. Raises UnableError if there is none.
+
+    It runs in this process, and so keeps to the deadline only as well as the certifiers check it.
+    """
+    search = _Search(bits)
+    with alone():
+        for _ in search.steps(problem, deadline, CERTIFIERS if certifiers is None else certifiers):
+            pass
+    return search.result()
+
+
+def prove_in_time(problem: Problem, bits: int, deadline: Deadline, only: str | None = None) -> Proof:
+    """`prove` in a worker process. A certifier that overruns its turn is killed, and a new worker goes on."""
+    first = next(each for each in CERTIFIERS if only in (None, each.name))
+    if not problem.is_user_defined and first.is_instant(problem, bits):
+        with alone(), suppress(UnableError, UndecidedError):
+            moment = Deadline.after(min(deadline.remaining / 4, _INSTANT_SECONDS))
+            for proof in _attempts(first, problem, bits, moment):
+                if good_bits(proof.ball) >= bits:
+                    return proof
+    search = _Search(bits)
+    while True:
         try:
-            for proof in _attempts(certifier, problem, aim, deadline.share(share)):
-                best = _tighter(best, proof)
-                if good_bits(best.ball) >= bits:
-                    return best
-        except (UnableError, UndecidedError) as error:
-            failures[certifier.name] = error
-            if isinstance(error, OutOfTimeError):
-                turns.sort(key=lambda turn: not (turn[0].is_last_resort and turn[1] == bits))
-                # One that runs out of time for all the digits gets a second turn, last, for a few.
-                if aim > _FEW_BITS:
-                    turns.append((certifier, _FEW_BITS))
-    if best is None:
-        timed_out = any(isinstance(error, OutOfTimeError) for error in failures.values())
-        reasons = "; ".join(f"{name}: {error}" for name, error in failures.items())
-        raise (OutOfTimeError if timed_out else UnableError)(reasons or "no certifier gave a finite ball")
-    return best
+            job = partial(_steps, search, problem, deadline, only)
+            for step in worker.stream(job, deadline, until=lambda step: step.end_of_turn):
+                search = step
+        except (OutOfTimeError, worker.WorkerLostError) as error:
+            if not search.turns and search.best is None:
+                raise
+            if search.turns:
+                search.fail_turn(error)
+            if search.turns and deadline.remaining > 0:
+                continue
+        except KeyboardInterrupt as interrupt:
+            if search.best is not None:
+                interrupt.add_note(f"interrupted: the best enclosure so far is {search.best.ball}")
+            raise
+        return search.result()
+
+
+def _steps(search: "_Search", problem: Problem, deadline: Deadline, only: str | None) -> Iterator["_Search"]:
+    return search.steps(problem, deadline, [each for each in CERTIFIERS if only in (None, each.name)])
 
 
 def _attempts(certifier: Certifier, problem: Problem, bits: int, deadline: Deadline) -> Iterator[Proof]:
@@ -64,7 +145,7 @@ def _attempts(certifier: Certifier, problem: Problem, bits: int, deadline: Deadl
     while aim <= bits + _MOST_EXTRA_BITS and fruitless < _MOST_FRUITLESS_ATTEMPTS:
         deadline.check()
         request = Request(aim, deadline, prove)
-        with ctx.workprec(aim + _WORKING_GUARD_BITS):
+        with BallBackend(aim + _WORKING_GUARD_BITS).scope():
             ball = certifier.enclose(problem, request)
         accuracy = good_bits(ball)
         if accuracy > float("-inf"):

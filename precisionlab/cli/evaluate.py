@@ -4,8 +4,10 @@ from typing import Annotated
 
 import typer
 
+from precisionlab import worker
 from precisionlab.cli import options
 from precisionlab.cli.output import Format, progress_bar, say_some, show
+from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError
 from precisionlab.problems.node import brief
 from precisionlab.results.estimate import Estimate
@@ -32,9 +34,12 @@ def command(
     instances = options.problems(problem, bindings)
     estimates: list[Estimate] = []
     with progress_bar() as progress:
-        for instance in instances:
+        progress("evaluating", 0, len(instances))
+        # In a worker, so that Ctrl-C need not wait for FLINT.
+        work = (evaluate_with(instance.problem, method, backend, chosen) for instance in instances)
+        for estimate in worker.stream(lambda: work, Deadline()):
+            estimates.append(estimate)
             progress("evaluating", len(estimates), len(instances))
-            estimates.append(evaluate_with(instance.problem, method, backend, chosen))
     say_some(_reason(*pair) for pair in zip(instances, estimates, strict=True) if pair[1].reason)
     show([estimate.record() for estimate in estimates], form, lambda: _table(instances, estimates))
 

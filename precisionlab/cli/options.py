@@ -67,7 +67,9 @@ def runner(
     store = None if cache is None else Store(cache)
     with ExitStack() as stack:
         executor = None if scheduler is None else stack.enter_context(cluster_executor(scheduler))
-        yield Runner(jobs, executor, seconds(timeout), store, stack.enter_context(progress_bar()))
+        yield Runner(
+            jobs, executor, seconds(timeout), store, stack.enter_context(progress_bar()), is_interruptible=True
+        )
 
 
 def core_count() -> int:

@@ -81,6 +81,7 @@ class Named(Variable):
     __signature__: ClassVar[inspect.Signature | None] = None
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         # A user's subclass of a finished family may have any density, whatever facts it inherits.
         if cls.declared and not cls.__module__.startswith("precisionlab."):
             setattr(cls, "is_known", False)  # noqa: B010 - it replaces a property

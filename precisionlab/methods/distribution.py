@@ -12,6 +12,7 @@ from precisionlab.errors import InputError, UnableError
 from precisionlab.methods.base import Settings
 from precisionlab.numerics.roots import least_point
 from precisionlab.problems import Variable, parameters
+from precisionlab.threads import Exclusive
 
 
 class UnresolvedWarning(UserWarning):
@@ -28,7 +29,7 @@ def _real_points(b: Backend, x: Any) -> Array:
     return points
 
 
-class Distribution(ABC):
+class Distribution(ABC, Exclusive):
     """A method's approximation to the distribution of a variable. Nothing about it is certified.
 
     Functions take a number or an array, and return the same shape in the backend's own type: numpy
@@ -61,7 +62,7 @@ class Distribution(ABC):
         """The points that carry probability of their own, in increasing order, less negligible tails."""
         return self.backend.zeros(0)
 
-    def _check_resolved(self, x: Array) -> None:  # noqa: B027 - most methods resolve every point
+    def _check_resolved(self, x: Array) -> None:
         """Issue an UnresolvedWarning if a user's point is outside the range that the method resolves."""
 
     def _ppf(self, p: Array) -> Array:

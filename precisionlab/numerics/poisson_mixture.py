@@ -51,8 +51,9 @@ def log_mixture(b: Backend, kind: Kind, a: Number, mean: Number, y: Number, bits
 
 def _first_index(a: float, root: Array, bits: int) -> Array:
     """Far enough below the peak, which solves j (j + a) = root², for the terms before it to be negligible."""
-    peak = np.hypot(a / 2, root) - a / 2
-    reach = np.sqrt(2 * math.log(2) * bits * peak * (a + peak) / (a + 2 * peak))
+    with np.errstate(all="ignore"):  # planning must neither warn nor raise the backend's flags
+        peak = np.hypot(a / 2, root) - a / 2
+        reach = np.sqrt(2 * math.log(2) * bits * peak * (a + peak) / (a + 2 * peak))
     if np.any(2 * reach > _MOST_TERMS):
         raise UnableError(f"the Poisson mixture needs more than {_MOST_TERMS:,} terms at this point")
     return np.nan_to_num(np.maximum(peak - reach - 1, 0), posinf=0).astype(np.int64)

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, Union
 
 import gmpy2
 import numpy as np
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from precisionlab import limits
 from precisionlab.errors import InputError, LimitError, UndecidedError
@@ -19,6 +19,7 @@ from precisionlab.problems import normal_form, ties
 from precisionlab.problems.literals import digit_count, exact_base, rational_text, read_number, simple_rational_near
 from precisionlab.problems.node import Binding, Node, brief
 from precisionlab.problems.normal_form import Form
+from precisionlab.threads import workprec
 
 Real: TypeAlias = Union["Constant", int, float, Fraction, Decimal, str]
 
@@ -69,7 +70,7 @@ class Constant(Node):
         balls: dict[int, arb] = self.__dict__.setdefault("_balls", {})
         if (ball := balls.get(working)) is None:
             operands = [operand._evaluated(working) for operand in self.operands]
-            with ctx.workprec(working):
+            with workprec(working):
                 if self.rational is None:
                     ball = _IN_BALLS[self.operation](*operands)
                 else:

@@ -11,6 +11,7 @@ from typing import Any
 
 from precisionlab import limits
 from precisionlab.errors import InputError
+from precisionlab.threads import Exclusive
 
 PICKLE_VERSION = 1
 
@@ -25,7 +26,7 @@ class Binding(IntEnum):
     ATOM = 5
 
 
-class Node:
+class Node(Exclusive):
     """Two nodes are equal when their texts are. A subclass sets its fields and then calls `_seal`."""
 
     text: str

@@ -3,9 +3,10 @@
 import math
 from fractions import Fraction
 
-from flint import arb, ctx
+from flint import arb
 
 from precisionlab.problems.normal_form import Atom, Form, Kind, Monomial, TooLargeError, rational, single, term, total
+from precisionlab.threads import workprec
 
 _MOST_STEPS = 4
 _MOST_TERMS = 20_000
@@ -81,7 +82,7 @@ def is_algebraic_zero(x: Form) -> bool:
     bits = separation_bound(x)
     if bits > _MOST_SEPARATION_BITS:
         return False
-    with ctx.workprec(2 * bits + 128):
+    with workprec(2 * bits + 128):
         return bool(abs(x.ball()) < arb(2) ** -bits)
 
 
@@ -149,7 +150,7 @@ def _without_a_root(x: Form) -> list[Form]:
     if not roots:
         return []
     # The outermost first, and ties broken by value so that the choice is the same in every run.
-    with ctx.workprec(256):
+    with workprec(256):
         root = max(roots, key=lambda pair: (pair[0].depth, pair[1], float(pair[0].argument.ball())))
         rooted = Form(each for each in x if root in each[0])
         rest, degree = x - rooted, root[1].denominator

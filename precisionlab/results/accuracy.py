@@ -9,13 +9,14 @@ from mpmath import mp
 
 from precisionlab.backends.snapshot import Raw, raw_float
 from precisionlab.results.decimals import decimal, log10
+from precisionlab.threads import Exclusive
 
 _RESOLVING_BITS = 7
 """An error counts as measured once it is known to about one percent."""
 
 
 @dataclass(frozen=True, repr=False)
-class RelativeError:
+class RelativeError(Exclusive):
     """A measured error, or an upper bound where `is_bound`."""
 
     raw: Raw

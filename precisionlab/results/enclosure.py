@@ -17,12 +17,13 @@ from precisionlab.problems import Problem
 from precisionlab.problems.complex_constants import complex_parts
 from precisionlab.results.decimals import DecimalBall, decimal, proved_digits, widest
 from precisionlab.results.status import Status
+from precisionlab.threads import Exclusive
 
 EXTRA_DIGITS_SHOWN = 3
 
 
 @dataclass(frozen=True, repr=False)
-class Enclosure:
+class Enclosure(Exclusive):
     """The true value of `problem` is within `rad` of `mid`, by proof; each part of it, if it is complex."""
 
     problem: Problem

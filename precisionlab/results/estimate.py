@@ -15,10 +15,11 @@ from precisionlab.problems import Problem
 from precisionlab.results.decimals import decimal, round_trip_digits
 from precisionlab.results.enclosure import complex_text
 from precisionlab.results.status import Status
+from precisionlab.threads import Exclusive
 
 
 @dataclass(frozen=True, repr=False)
-class Estimate:
+class Estimate(Exclusive):
     """A method's result. Nothing about it is certified: a `radius` covers rounding only."""
 
     problem: Problem

@@ -1,20 +1,22 @@
 """Runs tasks here, in worker processes or on any executor, keeping each result as it arrives."""
 
 import uuid
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from precisionlab import limits
+from precisionlab import limits, worker
+from precisionlab.deadline import Deadline
 from precisionlab.errors import WorkersLostError
 from precisionlab.problems import parameters
 from precisionlab.problems.node import brief
 from precisionlab.running.isolation import Failure, call_safely, run_isolated, stop_children
 from precisionlab.running.store import Store
 from precisionlab.solving.certification import check_timeout
+from precisionlab.threads import alone, waiting
 
 Progress = Callable[[str, int, int], None]
 """Told what is being done, how many tasks are finished, and out of how many."""
@@ -50,6 +52,8 @@ class Runner:
     timeout: float | None = None
     store: Store | None = None
     progress: Progress | None = None
+    is_interruptible: bool = False
+    """Whether tasks that would run in this process run in a fork of it, so that Ctrl-C need not wait for FLINT."""
 
     def __post_init__(self) -> None:
         check_timeout(self.timeout)
@@ -99,9 +103,9 @@ class Runner:
         from threadpoolctl import threadpool_limits
 
         # One thread, as in a worker: the number of threads changes the order of sums, and so the last bits.
-        with threadpool_limits(1):
-            for name, task in pending.items():
-                yield name, call_safely(task.job)
+        with alone(), threadpool_limits(1):
+            outcomes = ((name, call_safely(task.job)) for name, task in pending.items())
+            yield from worker.stream(lambda: outcomes, Deadline()) if self.is_interruptible else outcomes
 
     def _elsewhere(self, pending: dict[Any, Task]) -> Generator[tuple[Any, Any], None, None]:
         import cloudpickle
@@ -120,7 +124,7 @@ class Runner:
                 except Exception as error:  # each kind of executor has its own for being shut or broken
                     yield name, _Lost.by(error)
                     break
-            for future in as_completed(futures):
+            for future in _as_completed(futures):
                 if future.cancelled():
                     yield futures[future], _Lost("its tasks were cancelled")
                 else:
@@ -131,3 +135,12 @@ class Runner:
             stop_children(owner)
             if executor is not self.executor:
                 executor.shutdown(wait=False)
+
+
+def _as_completed(futures: Collection[Future[Any]]) -> Iterator[Future[Any]]:
+    """Other threads compute meanwhile: the executor's own may be among them."""
+    completed = as_completed(futures)
+    for _ in range(len(futures)):
+        with waiting():
+            future = next(completed)
+        yield future

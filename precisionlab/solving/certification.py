@@ -5,7 +5,7 @@ import math
 from precisionlab import limits
 from precisionlab.backends import Snapshot
 from precisionlab.certifiers import CERTIFIERS
-from precisionlab.certifiers.prover import prove
+from precisionlab.certifiers.prover import prove_in_time
 from precisionlab.deadline import Deadline
 from precisionlab.errors import CertificationError, InputError, UnableError, unknown_name
 from precisionlab.language import as_problem
@@ -25,11 +25,10 @@ def certify(
     digits = parameters.count("digits", digits)
     limits.DIGITS.check(digits)
     check_timeout(timeout)
-    chosen = [each for each in CERTIFIERS if certifier in (None, each.name)]
-    if not chosen:
-        raise unknown_name("certifier", str(certifier), [each.name for each in CERTIFIERS])
+    if certifier is not None and certifier not in (names := [each.name for each in CERTIFIERS]):
+        raise unknown_name("certifier", str(certifier), names)
     try:
-        proof = prove(problem, math.ceil(digits * math.log2(10)) + 1, Deadline.after(timeout), chosen)
+        proof = prove_in_time(problem, math.ceil(digits * math.log2(10)) + 1, Deadline.after(timeout), certifier)
     except UnableError as error:
         raise CertificationError(f"no digit could be proved ({error})") from None
     enclosure = Enclosure(problem, Snapshot.of(proof.ball), proof.certifier, digits)

@@ -1,7 +1,6 @@
 """Running one method on one backend."""
 
 import time
-import warnings
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -9,7 +8,7 @@ from typing import Any, NamedTuple
 from flint import arb
 
 from precisionlab.backends import Backend, Flags, Snapshot, get_backend
-from precisionlab.errors import LongRunWarning, UnableError, UnsupportedError
+from precisionlab.errors import LongRunWarning, UnableError, UnsupportedError, warn
 from precisionlab.language import as_problem
 from precisionlab.methods import METHODS, PREFERRED, Method, MethodLike, Settings, get_method, takes_setting
 from precisionlab.problems import Problem
@@ -102,7 +101,7 @@ def warn_if_long(problem: Problem, method: Method, b: Backend, settings: Setting
     if (hours := expected_seconds(problem, method, b, settings) / 3600) > _LONG_HOURS:
         shown = ", ".join(f"{name}={value}" for name, value in settings.items())
         message = f"{method.name} on {b.name} with {shown} will take roughly {hours:,.1f} hours"
-        warnings.warn(f"{message}: {method.faster}" if method.faster else message, LongRunWarning, stacklevel=4)
+        warn(f"{message}: {method.faster}" if method.faster else message, LongRunWarning)
 
 
 def run_planned(problem: Problem, method: Method, b: Backend, settings: Settings) -> Estimate:

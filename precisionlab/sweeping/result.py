@@ -13,6 +13,7 @@ from precisionlab.results.accuracy import RelativeError
 from precisionlab.results.enclosure import Enclosure
 from precisionlab.results.estimate import Estimate
 from precisionlab.results.status import Status
+from precisionlab.threads import Exclusive
 
 ERRORS = ("error", "method_error", "rounding_error")
 
@@ -75,7 +76,7 @@ class SweepRow(Estimate):
 
 
 @dataclass(frozen=True, repr=False)
-class SweepResult(Sequence[SweepRow]):
+class SweepResult(Sequence[SweepRow], Exclusive):
     """The rows in the order problem, method, settings, backend. Printing it gives the table."""
 
     rows: tuple[SweepRow, ...]

@@ -1,13 +1,13 @@
 """What `approximate` returns for method gmra."""
 
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from precisionlab.backends import Array, Number
+from precisionlab.errors import warn
 from precisionlab.methods.base import Settings
 from precisionlab.methods.distribution import Distribution, UnresolvedWarning
 from precisionlab.methods.gmra.basis import log_size
@@ -35,7 +35,7 @@ class Coefficients(NamedTuple):
 def warned(quantities: Quantities, judged: Judged) -> Number:
     value, shortfall = judged
     if shortfall:
-        warnings.warn(f"gmra: {explain(quantities, shortfall)}", UnresolvedWarning, stacklevel=5)
+        warn(f"gmra: {explain(quantities, shortfall)}", UnresolvedWarning)
     return value
 
 

@@ -1,18 +1,14 @@
 """The distribution object of the lattice method, and its judgement of what it has resolved."""
 
-import inspect
-import traceback
-import warnings
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from precisionlab.backends import Array, Number
-from precisionlab.errors import UnableError
+from precisionlab.errors import UnableError, warn
 from precisionlab.methods.base import Settings
 from precisionlab.methods.distribution import Distribution, UnresolvedWarning
 from precisionlab.methods.lattice.algorithm import quadrature_rules
@@ -181,9 +177,7 @@ class LatticeDistribution(Distribution):
 
     def warn(self, finding: str) -> None:
         message = f"the lattice for {brief(self.variable)} {finding}: {ADVICE}"
-        frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
-        own = takewhile(lambda frame: frame.f_globals.get("__name__", "").startswith("precisionlab."), frames)
-        warnings.warn(message, UnresolvedWarning, stacklevel=len(list(own)) + 1)
+        warn(message, UnresolvedWarning)
 
     def pdf(self, x: Any) -> Any:
         def checked(points: Array) -> Array:
