@@ -23,7 +23,7 @@ MOVED = {
     "lab.distances": "solving.distances",
     "lab.enclosure": "results.enclosure",
     "lab.estimate": "results.estimate",
-    "lab.evaluation": "solving.evaluation",
+    "lab.evaluation": "solving.evaluation solving.one_run",
     "lab.files": "running.files",
     "lab.isolation": "running.isolation",
     "lab.reference_files": "references.files",

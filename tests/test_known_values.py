@@ -35,8 +35,6 @@ KNOWN = {
     "prob(Normal(0, 1), 0, 1e-20)": "3.9894228040143267793994605993438187e-21",
     "pdf(Uniform(0, 1) * Uniform(0, 1), 0.25)": "1.3862943611198906188344642429163531",
 }
-# 1 - cdf would cancel nine digits here, so no method is the default on float64.
-HEAVY_RIGHT_TAIL = "sf(iid_sum(LogNormal(0, 1.5), 6), 10000)"
 
 
 @pytest.mark.parametrize("problem", KNOWN)
@@ -48,5 +46,5 @@ def test_thirty_digits_are_certified(problem):
 
 @pytest.mark.parametrize("problem", KNOWN)
 def test_the_default_method_has_twelve_digits(problem):
-    estimate = pl.evaluate(problem, backend="mp128" if problem == HEAVY_RIGHT_TAIL else "float64")
+    estimate = pl.evaluate(problem)
     assert float(estimate) == pytest.approx(float(KNOWN[problem]), rel=1e-12, abs=0)

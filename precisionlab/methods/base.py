@@ -1,5 +1,6 @@
 """What a method is: an algorithm written once over a backend, with its settings."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -60,10 +61,17 @@ class Method:
     faster: str = ""
     """What that warning advises."""
     unnamed: Callable[[Problem, Backend], Settings | None] | None = None
-    """For when no method is named: settings to put under the user's, or None to decline a problem that
+    """For a sweep that names no method: settings to put under the user's, or None to decline a problem that
     `plan` takes but that this method would get wrong without showing it."""
     approximate: Callable[[Variable, Backend, Settings], Any] | None = None
     """Builds a whole `Distribution` from the given settings, completing them itself."""
+    careful: Settings = field(default_factory=dict, compare=False)
+    """For one value with no method named: settings to put under the user's."""
+    doubt: Callable[[Problem, Backend, Settings, Number], Number] | None = None
+    """An estimate of the absolute error of a value that `run` gave with these settings, by which the method vouches
+    for it. It is no bound. Most are a `disagreement` with a second run."""
+    is_slow_to_plan: Callable[[Problem], bool] | None = None
+    """Whether `plan` itself may take many seconds. With no method named, this one then comes after a proof."""
 
     def read_settings(self, given: Settings) -> dict[str, Any]:
         if self.settings is None:
@@ -76,7 +84,7 @@ class Method:
         return {name: known[name].read(f"the setting {name}", value) for name, value in given.items()}
 
 
-def _number(name: str, value: Any) -> Constant:
+def real_number(name: str, value: Any) -> Constant:
     try:
         return parameters.real(name, parse(value) if isinstance(value, str) else value)
     except InputError as error:
@@ -87,7 +95,7 @@ def _number(name: str, value: Any) -> Constant:
 
 def whole_number(least: int = 1, most: int | None = None) -> Reader:
     def read(name: str, value: Any) -> int:
-        whole = parameters.count(name, _number(name, value), least)
+        whole = parameters.count(name, real_number(name, value), least)
         if most is not None:
             limits.Limit(name, most).check(whole)
         return whole
@@ -96,7 +104,7 @@ def whole_number(least: int = 1, most: int | None = None) -> Reader:
 
 
 def positive_number(name: str, value: Any) -> Constant:
-    return parameters.positive(name, _number(name, value))
+    return parameters.positive(name, real_number(name, value))
 
 
 def one_of(*choices: str) -> Reader:
@@ -106,6 +114,27 @@ def one_of(*choices: str) -> Reader:
         return choice
 
     return read
+
+
+def disagreement(b: Backend, value: Number, second: Number, floor: Number = 0) -> Number:
+    """The distance to a value with other truncation and rounding errors, and at least the `floor`.
+
+    Two zeros confirm nothing, since underflow and truncation make them alike.
+    """
+    if b.mid(b.abs(value)) == 0:
+        return b.real(math.inf)
+    return b.abs(b.mid(value) - b.mid(second)) + floor
+
+
+def second_run(
+    run: Callable[..., Number], changes: Callable[[Settings], Settings]
+) -> Callable[[Problem, Backend, Settings, Number], Number]:
+    """The `doubt` of a method whose errors all change with these settings."""
+
+    def doubt(problem: Problem, b: Backend, settings: Settings, value: Number) -> Number:
+        return disagreement(b, value, run(problem, b, **{**settings, **changes(settings)}))
+
+    return doubt
 
 
 def check_memory(b: Backend, numbers: int) -> None:

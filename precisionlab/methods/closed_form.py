@@ -3,7 +3,7 @@
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnsupportedError
 from precisionlab.methods.base import Method, Settings
-from precisionlab.methods.closed_form_distribution import exact_distribution
+from precisionlab.methods.closed_form_distribution import exact_distribution, wider
 from precisionlab.problems import Problem
 from precisionlab.problems.exact import formula
 
@@ -20,6 +20,13 @@ def _run(problem: Problem, b: Backend) -> Number:
     return closed_form(b)
 
 
+def _doubt(problem: Problem, b: Backend, settings: Settings, value: Number) -> Number:
+    with (wide := wider(b)).scope():
+        better = wide.snapshot(_run(problem, wide)).to_mpmath()
+    better = b.complex(b.real(better.real), b.real(better.imag)) if problem.is_complex else b.real(better)
+    return b.real(0) if b.mid(value) == b.mid(better) else b.abs(b.mid(value) - b.mid(better))
+
+
 CLOSED_FORM = Method(
     "closed-form",
     "the exact formula, after exact rewriting",
@@ -27,4 +34,5 @@ CLOSED_FORM = Method(
     _plan,
     example="cdf(iid_sum(Levy(0.1), 16), 1)",
     approximate=exact_distribution,
+    doubt=_doubt,
 )

@@ -5,7 +5,7 @@ from math import inf, nan
 
 import numpy as np
 
-from precisionlab.backends import Array, Backend, Number
+from precisionlab.backends import Array, Backend, Number, get_backend
 from precisionlab.errors import UnableError, UnsupportedError
 from precisionlab.families.base import DiscreteFamily
 from precisionlab.methods.base import Settings
@@ -32,6 +32,11 @@ def exact_distribution(x: Variable, b: Backend, settings: Settings) -> Distribut
     return ExactDistribution(x, b, law)
 
 
+def wider(b: Backend) -> Backend:
+    """One that shows b's rounding errors, which are all that a closed form has."""
+    return get_backend(f"mp{b.bits + 40}")
+
+
 def _has_listed_atoms(law: Law) -> bool:
     """An image counts only if a rounded point can be traced back to its atom."""
     if isinstance(law, AffineImage):
@@ -43,6 +48,9 @@ class ExactDistribution(Distribution):
     def __init__(self, variable: Variable, backend: Backend, law: Law) -> None:
         super().__init__(variable, "closed-form", backend, {})
         self.law = law
+
+    def _second_opinion(self) -> Distribution:
+        return ExactDistribution(self.variable, wider(self.backend), self.law)
 
     def _with_limits(self, function: Formula, x: Array, limits: tuple[int, int] = (0, 0)) -> Array:
         """The formulas are for finite points; `limits` are the values at the two infinities."""

@@ -1,22 +1,27 @@
 """The distribution object that `approximate` returns, whatever method built it."""
 
 import html
+import math
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
-from precisionlab.errors import InputError, UnableError
+from precisionlab.errors import InputError, UnableError, UnsupportedError, unknown_name
 from precisionlab.methods.base import Settings
 from precisionlab.numerics.roots import least_point
 from precisionlab.problems import Variable, parameters
 from precisionlab.threads import Exclusive
 
+_FUNCTIONS = ("pdf", "pmf", "cdf", "sf", "ppf")
+
 
 class UnresolvedWarning(UserWarning):
-    """A distribution was asked about a point outside the range that its method resolves."""
+    """A value is outside the range that its method resolves, or has fewer digits than it should."""
 
 
 def _real_points(b: Backend, x: Any) -> Array:
@@ -64,6 +69,17 @@ class Distribution(ABC, Exclusive):
 
     def _check_resolved(self, x: Array) -> None:
         """Issue an UnresolvedWarning if a user's point is outside the range that the method resolves."""
+
+    def _check_quantiles(self, p: Array, x: Array) -> None:
+        self._check_resolved(x)
+
+    def _second_opinion(self) -> "Distribution":
+        """The same distribution with other truncation and rounding errors."""
+        raise UnsupportedError(f"method {self.method} has no estimate of its error")
+
+    @cached_property
+    def _second(self) -> "Distribution":
+        return self._second_opinion()
 
     def _ppf(self, p: Array) -> Array:
         b = self.backend
@@ -120,10 +136,45 @@ class Distribution(ABC, Exclusive):
             if not np.all((levels > 0) & (levels < 1)):
                 raise InputError("ppf needs probabilities strictly between 0 and 1")
             points = self._ppf(levels)
-            self._check_resolved(points)
+            self._check_quantiles(levels, points)
             return points
 
         return self._on_points(quantiles, p, check=False)
+
+    def error(self, function: str, x: Any) -> Any:
+        """An estimate of the absolute error of "pdf", "pmf", "cdf", "sf" or "ppf" at x. It is not a bound.
+
+        It is the distance to a second computation: on a coarser mesh, in another basis or with more bits.
+
+        >>> import precisionlab as pl
+        >>> d = pl.approximate(pl.iid_sum(pl.Weibull(0.8, 1), 10))
+        >>> f"{d.ppf(0.5):.4f} ± {d.error('ppf', 0.5):.0e}"
+        '10.6854 ± 6e-05'
+        """
+        if function not in _FUNCTIONS:
+            raise unknown_name("function of a distribution", str(function), _FUNCTIONS)
+        b = self.backend
+        with b.scope(), warnings.catch_warnings(action="ignore", category=UnresolvedWarning):
+            own, other = (b.array(getattr(each, function)(x)) for each in (self, self._second))
+            distance = np.where(b.mid(own) == b.mid(other), b.real(0), b.abs(own - other))
+            is_lost = ~b.is_finite(own) if function == "ppf" else self._is_lost(function, b.array(x), own)
+            return b.to_user(np.where(is_lost, b.real(math.inf), distance + b.abs(own) * b.real(b.epsilon))[()])
+
+    def _is_lost(self, function: str, x: Array, values: Array) -> Array:
+        """Where both computations have cut off everything."""
+        return np.zeros(values.shape, dtype=bool)
+
+    @cached_property
+    def digits(self) -> float:
+        """About how many digits of the smaller tail are right, at worst, from the 0.1% to the 99.9% quantile."""
+        b, worst = self.backend, 0.0
+        with b.scope(), warnings.catch_warnings(action="ignore", category=UnresolvedWarning):
+            for name, levels in (("cdf", ["0.001", "0.01", "0.1", "0.5"]), ("sf", ["0.9", "0.99", "0.999"])):
+                x = self.ppf(levels)
+                values, errors = b.array(getattr(self, name)(x)), b.array(self.error(name, x))
+                is_some = np.asarray(b.mid(values) != 0, dtype=bool)
+                worst = max([worst, *b.to_float(b.abs(errors[is_some] / values[is_some]))])
+        return round(min(-math.log10(worst), b.digits) if worst else b.digits, 1)
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
         """Random draws, by inversion. `random_state` is a seed or a numpy Generator."""

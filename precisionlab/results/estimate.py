@@ -30,7 +30,7 @@ class Estimate(Exclusive):
     status: Status
     seconds: float
     message: str | None = None
-    """Why there is no value."""
+    """Why there is no value, or how far short it falls."""
 
     @property
     def value(self) -> Any:

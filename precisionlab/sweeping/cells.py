@@ -17,7 +17,8 @@ from precisionlab.results.estimate import Estimate
 from precisionlab.results.status import Status
 from precisionlab.running.isolation import Failure
 from precisionlab.running.runner import Task
-from precisionlab.solving.evaluation import default_method, plan, run_planned, warn_if_long
+from precisionlab.solving.evaluation import default_method
+from precisionlab.solving.one_run import plan, run_planned, warn_if_long
 from precisionlab.solving.templates import combinations
 
 _EXACT_GUARD_BITS = 64

@@ -22,7 +22,7 @@ from precisionlab.results.status import Status
 from precisionlab.running.isolation import Failure
 from precisionlab.running.runner import Runner
 from precisionlab.running.store import Store
-from precisionlab.solving.evaluation import is_below_range
+from precisionlab.solving.one_run import is_below_range
 from precisionlab.sweeping.cells import Cell, grid
 from precisionlab.sweeping.result import SweepResult, SweepRow
 

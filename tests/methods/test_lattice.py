@@ -228,13 +228,6 @@ def test_strict_says_how_few_digits_it_confirms():
     assert 1e-6 < abs(value / (math.exp(0.5 - 18) / 2) - 1) < 1e-3
 
 
-def test_with_no_method_named_a_refusal_says_what_would_do():
-    problem = "sf(iid_sum(LogNormal(0, 1.5), 6), 10000)"
-    estimate = pl.evaluate(problem)
-    assert estimate.value is None and "--method talbot --backend mp128, or try certify" in estimate.message
-    assert "Try certify" in pl.evaluate("sf(abs(Cauchy(0, 1) + Uniform(0, 1)) + Poisson(1), 1e20)").message
-
-
 def test_fft_noise_is_reported_as_it_is():
     problem, true = "sf(iid_sum(Bernoulli(0.01), 100), 30)", 3.3888894005634313e-37
     assert abs(pl.evaluate(problem, "lattice").value) > 1e10 * true

@@ -5,7 +5,7 @@ What is left is one sum or integral of positive terms, so a tail or a density ke
 
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnableError, UnsupportedError
-from precisionlab.methods.base import Method, Setting, Settings, whole_number
+from precisionlab.methods.base import Method, Setting, Settings, second_run, whole_number
 from precisionlab.methods.conditioning.splitting import split
 from precisionlab.problems import Problem
 
@@ -35,4 +35,5 @@ CONDITIONING = Method(
     example="pdf(Uniform(1, 2) * Beta(0.5, 2), 0.75)",
     limited_by="level",
     unnamed=lambda problem, b: _plan(problem, b, {}),
+    doubt=second_run(_run, lambda settings: {"level": settings["level"] + 1}),
 )

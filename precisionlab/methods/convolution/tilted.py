@@ -5,7 +5,7 @@ from typing import Any
 
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnsupportedError
-from precisionlab.methods.base import Method, Setting, Settings, one_of, positive_number, whole_number
+from precisionlab.methods.base import Method, Setting, Settings, disagreement, one_of, positive_number, whole_number
 from precisionlab.methods.convolution import pilot
 from precisionlab.methods.convolution.chain import PRODUCTS
 from precisionlab.methods.convolution.extrapolation import error_powers, extrapolate
@@ -136,6 +136,22 @@ def _run(
     return question.answer(b, measure.value(b))
 
 
+def _doubt(problem: Problem, b: Backend, settings: Settings, value: Number) -> Number:
+    """Every mesh shares the rounding of a density's constant factor, once for each copy."""
+    question = _question(problem, settings)
+    size = b.abs(b.mid(value))
+    if question.is_complement:
+        measure = -b.expm1(value) if question.is_log else 1 - value
+        size = measure / (1 - measure) if question.is_log else measure
+    elif question.is_log:
+        size = b.real(1)
+    floor = b.abs(size) * b.real(b.epsilon * (4 + sum(question.event.copies)))
+    if not question.event.is_discrete:
+        return disagreement(b, value, _run(problem, b, **{**settings, "N": 2 * settings["N"]}), floor)
+    # A lattice has no error of its own, and the plan has tried the transform's noise.
+    return disagreement(b, value, value, 8 * floor)
+
+
 def _seconds(problem: Problem, b: Backend, settings: Settings) -> float:
     seconds = seconds_by_fft if settings["products"] == "fft" else seconds_by_sums
     return seconds(b, _question(problem, settings).event, settings) * (2 if settings.get("extrapolations") else 1)
@@ -151,5 +167,6 @@ TILTED = Method(
     {"N": 128},
     limited_by="mesh",
     seconds=_seconds,
+    doubt=_doubt,
     faster="use a smaller N with extrapolations=4, or a narrower backend",
 )

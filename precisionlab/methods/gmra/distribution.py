@@ -11,7 +11,10 @@ from precisionlab.errors import warn
 from precisionlab.methods.base import Settings
 from precisionlab.methods.distribution import Distribution, UnresolvedWarning
 from precisionlab.methods.gmra.basis import log_size
+from precisionlab.methods.gmra.planning.building import build
+from precisionlab.methods.gmra.planning.choosing import recipe_for
 from precisionlab.methods.gmra.tuning.quantities import Judged, Quantities, explain
+from precisionlab.methods.gmra.tuning.settings import other_basis
 from precisionlab.problems import Variable
 
 
@@ -64,6 +67,13 @@ class GmraDistribution(Distribution):
         with b.scope():
             weights = expansion.heights * b.power(2, b.array(-expansion.scales) / 2)[:, None]
             return Coefficients(expansion.scales, expansion.shifts, b.to_user(weights))
+
+    def _second_opinion(self) -> Distribution:
+        settings = other_basis(self.settings)
+        return GmraDistribution(self.variable, settings, build(recipe_for(self.variable), self.backend, settings))
+
+    def _is_lost(self, function: str, x: Array, values: Array) -> Array:
+        return np.asarray((self.backend.mid(values) == 0) & (function != "pmf"), dtype=bool)
 
     def _centred(self, x: Array) -> Array:
         return x if self._quantities.origin == 0 else x - self.backend.real(self._quantities.origin)

@@ -5,12 +5,12 @@ from typing import Any
 
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import InputError, UnsupportedError
-from precisionlab.methods.base import Method, Settings
+from precisionlab.methods.base import Method, Settings, disagreement
 from precisionlab.methods.gmra.distribution import GmraDistribution, warned
 from precisionlab.methods.gmra.expansion import most_scale
+from precisionlab.methods.gmra.planning.building import build
 from precisionlab.methods.gmra.planning.choosing import recipe_for
 from precisionlab.methods.gmra.planning.reach import deepened, finest_for, first_scale, reach
-from precisionlab.methods.gmra.planning.recipes import Recipe
 from precisionlab.methods.gmra.planning.work import operations
 from precisionlab.methods.gmra.tuning.quantities import SUPPORTED, Quantities
 from precisionlab.methods.gmra.tuning.resolution import Resolution, Shortfall
@@ -19,6 +19,7 @@ from precisionlab.methods.gmra.tuning.settings import (
     Scales,
     basis_for,
     default_log_tail,
+    other_basis,
     power_of_ten,
     with_accuracy,
 )
@@ -46,18 +47,18 @@ def _in_order(settings: Settings) -> dict[str, Any]:
     return {setting.name: settings[setting.name] for setting in SETTINGS}
 
 
-def _build(recipe: Recipe, b: Backend, settings: Settings) -> Quantities:
-    coarsest, finest = settings["scales"]
-    recipe.check_range(basis := basis_for(b, settings, recipe.interpolates))
-    return Quantities(Resolution(recipe.expand(basis, finest), coarsest), recipe.origin)
-
-
 def _run(problem: Problem, b: Backend, **settings: Any) -> Number:
     if isinstance(problem, GmraEpsilon):
         return gmra_epsilon(b, b.real(problem.alpha))
     assert isinstance(problem, SUPPORTED)
-    quantities = _build(recipe_for(problem.variable), b, settings)
+    quantities = build(recipe_for(problem.variable), b, settings)
     return warned(quantities, quantities.solve(problem))
+
+
+def _doubt(problem: Problem, b: Backend, settings: Settings, value: Number) -> Number:
+    if isinstance(problem, GmraEpsilon):
+        return b.abs(value * b.log(value)) * b.real(4 * b.epsilon)
+    return disagreement(b, value, _run(problem, b, **other_basis(settings)))
 
 
 def _approximate(x: Variable, b: Backend, given: Settings) -> GmraDistribution:
@@ -69,7 +70,7 @@ def _approximate(x: Variable, b: Backend, given: Settings) -> GmraDistribution:
         coarsest = first_scale(basis, recipe)
         settings["scales"] = Scales(coarsest, coarsest + count - 1)
     if "scales" in settings:
-        return GmraDistribution(x, _in_order(settings), _build(recipe, b, settings))
+        return GmraDistribution(x, _in_order(settings), build(recipe, b, settings))
     log_gap = recipe.log_spread + min(default_log_tail(b), basis.log_tolerance - math.log(256))
     finest = min(finest_for(basis, log_gap), most_scale(basis))
     while True:
@@ -91,6 +92,11 @@ def _seconds(problem: Problem, b: Backend, settings: Settings) -> float:
     return operations(recipe, basis_for(b, settings, recipe.interpolates), finest - coarsest + 1) * b.operation_cost
 
 
+def _is_slow_to_plan(problem: Problem) -> bool:
+    """The plan rehearses the problem, and an interpolated density may have thousands of Gaussians."""
+    return isinstance(problem, SUPPORTED) and recipe_for(problem.variable).interpolates
+
+
 GMRA = Method(
     "gmra",
     "products, quotients and sums as multiresolution mixtures of Gaussians",
@@ -101,6 +107,8 @@ GMRA = Method(
     example_settings={"alpha": "0.8", "tolerance": "1e-4", "tail": "1e-2"},
     approximate=_approximate,
     seconds=_seconds,
+    doubt=_doubt,
+    is_slow_to_plan=_is_slow_to_plan,
     limited_by="basis",
     faster="a larger alpha or tolerance, fewer scales, or float64",
 )

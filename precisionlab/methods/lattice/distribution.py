@@ -1,5 +1,6 @@
 """The distribution object of the lattice method, and its judgement of what it has resolved."""
 
+import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
@@ -22,6 +23,8 @@ from precisionlab.problems.node import brief
 TOLERANCE = Fraction(1, 100)
 """A value is resolved if the coarser mesh changes it by less than this share."""
 _LUMP_TOLERANCE = Fraction(1, 4)
+SLIGHT = 1e-5
+"""A relative change that is not worth a warning."""
 ADVICE = "it needs a lower eps, a higher q or a wider backend"
 
 
@@ -37,6 +40,16 @@ class LatticeDistribution(Distribution):
     @cached_property
     def coarser(self) -> "LatticeDistribution":
         return LatticeDistribution(self.variable, self.mesh.coarser(), self.settings)
+
+    def _second_opinion(self) -> Distribution:
+        return self.coarser
+
+    def _is_lost(self, function: str, x: Array, values: Array) -> Array:
+        is_zero = np.asarray(self.backend.mid(values) == 0, dtype=bool)
+        if not self.law.doubt or not is_zero.any():
+            return np.zeros(values.shape, dtype=bool)
+        flat = x.ravel()
+        return is_zero & (self.is_possible(flat) & (self.backend.mid(self.smaller_tail(flat)) == 0)).reshape(x.shape)
 
     @cached_property
     def floor(self) -> Number:
@@ -174,6 +187,41 @@ class LatticeDistribution(Distribution):
         if len(missed := x[~self.is_resolved(x, density)]):
             others = f" and {len(missed) - 1:,} more points" * (len(missed) > 1)
             self.warn(f"does not resolve x = {self.backend.to_float(missed[0]):.6g}{others}")
+        elif self.settings["strict"] == "yes" and self.law.doubt:
+            x = x[self.is_possible(x)]
+            self.warn_of_few_digits(
+                *((each._pdf if density else each.smaller_tail)(x) for each in (self, self.coarser))
+            )
+
+    def _check_quantiles(self, p: Array, x: Array) -> None:
+        """A level beyond the truncation has its quantile at infinity, or at an end of the support."""
+        b = self.backend
+        if not self.law.doubt:
+            return
+        is_cut_off = ~self.is_possible(x) & (~b.is_finite(x) | (not self.variable.has_atoms))
+        is_missed = (
+            is_cut_off | ~self.is_resolved(x) | (self.is_possible(x) & (b.mid(b.minimum(p, 1 - p)) < self.floor))
+        )
+        if len(missed := p[is_missed]):
+            others = f" and {len(missed) - 1:,} more levels" * (len(missed) > 1)
+            self.warn(f"does not resolve the quantile at p = {b.to_float(missed[0]):.15g}{others}")
+        elif self.settings["strict"] == "yes":
+            self.warn_of_few_digits(*self.quantile_pair(p, 1 - p, x))
+
+    def quantile_pair(self, p: Array, complement: Array, x: Array) -> tuple[Array, Array]:
+        """Sizes whose ratio shows the error of the quantiles x. One near 0 is measured against the tail's scale."""
+        b, rough = self.backend, self.coarser.quantiles(p, complement)
+        density = self._total("pdf", x)
+        scale = np.where(b.mid(density) > 0, b.minimum(p, complement) / density, b.real(0))
+        size = b.maximum(b.abs(x), scale / 100)
+        return size, size + np.where(b.mid(x) == b.mid(rough), b.real(0), rough - x)
+
+    def warn_of_few_digits(self, values: Array, rough: Array) -> None:
+        b = self.backend
+        is_some = np.asarray(b.mid(values) != 0, dtype=bool)
+        if (change := np.max(b.to_float(b.abs(rough[is_some] / values[is_some] - 1)), initial=0)) > SLIGHT:
+            digits = round(-math.log10(min(change, 1)))
+            self.warn(f"confirms only {digits} digits of {'this value' if len(values) == 1 else 'the worst value'}")
 
     def warn(self, finding: str) -> None:
         message = f"the lattice for {brief(self.variable)} {finding}: {ADVICE}"

@@ -1,12 +1,10 @@
 """A problem's value from the lattice distribution of its variable."""
 
-import math
-
 import numpy as np
 
 from precisionlab.backends import Number
 from precisionlab.errors import UnableError
-from precisionlab.methods.lattice.distribution import ADVICE, LatticeDistribution
+from precisionlab.methods.lattice.distribution import ADVICE, SLIGHT, LatticeDistribution
 from precisionlab.problems import Constant
 from precisionlab.problems.atoms import has_atom_at
 from precisionlab.problems.quantities import (
@@ -24,8 +22,6 @@ from precisionlab.problems.quantities import (
 )
 
 QUANTITIES = (Cdf, Sf, LogCdf, LogSf, Prob, Pdf, Pmf, Quantile, Moment, Transform)
-_SLIGHT = 1e-5
-"""A relative change that is not worth a warning."""
 
 
 def value_of(problem: Quantity, d: LatticeDistribution, strict: bool) -> Number:
@@ -34,11 +30,10 @@ def value_of(problem: Quantity, d: LatticeDistribution, strict: bool) -> Number:
     If strict, it also warns of a resolved value that has only a few digits.
     """
     b, value = d.backend, _value(problem, d, strict)
-    # A quantile or a moment can be 0, and then has no digits to count.
+    # A quantile or a moment can be 0, so they have checks of their own.
     if strict and d.law.doubt and not isinstance(problem, Quantile | Moment) and b.mid(value) != 0:
         _require(d.agrees(value, rough := _value(problem, d.coarser, strict=False)))
-        if (change := b.to_float(b.abs(rough / value - 1))) > _SLIGHT:
-            d.warn(f"confirms only {round(-math.log10(change))} digits of this value")
+        d.warn_of_few_digits(b.array([value]), b.array([rough]))
     return value
 
 
@@ -113,7 +108,7 @@ def _checked_tail(d: LatticeDistribution, x: Constant, upper: bool, strict: bool
 def _is_clear_of_lumps(d: LatticeDistribution, ends: list[Constant], value: Number) -> bool:
     """A lump can misplace no more than the tail that it is in."""
     b, x = d.backend, d.backend.array(ends)
-    return not np.any(d.is_lumped(x) & (b.mid(d.smaller_tail(x)) > b.mid(value * b.real(_SLIGHT))))
+    return not np.any(d.is_lumped(x) & (b.mid(d.smaller_tail(x)) > b.mid(value * b.real(SLIGHT))))
 
 
 def _interval(d: LatticeDistribution, lower: Constant, upper: Constant) -> tuple[Number, Number]:
@@ -175,6 +170,8 @@ def _checked_quantile(d: LatticeDistribution, p: Constant, strict: bool) -> Numb
         tail = min(p, 1 - p)
         _require(tail > min(doubt, d.mesh.eps), ", whose tail is below its truncation or noise")
         _require(not strict or (b.mid(b.real(tail)) >= d.floor and d.is_resolved(x)[0]))
+        if strict:
+            d.warn_of_few_digits(*d.quantile_pair(b.array([p]), b.array([1 - p]), x))
     return x[0]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import InputError, UnsupportedError
-from precisionlab.methods.base import Method, Setting, Settings, check_memory, positive_number, whole_number
+from precisionlab.methods.base import Method, Setting, Settings, check_memory, positive_number, second_run, whole_number
 from precisionlab.methods.orthant.chain import Doubles, Outline, correlations, normal_density, outline, step_deviation
 from precisionlab.methods.orthant.layout import Layout, lay_out, order_needed, panel_order
 from precisionlab.methods.orthant.likeliest_path import Path, likeliest_path
@@ -183,5 +183,6 @@ NYSTROM = Method(
     example_settings={"G": 24},
     limited_by="nodes",
     seconds=seconds,
+    doubt=second_run(run, lambda settings: {"G": settings["G"] * 9 // 8 + 2}),
     faster="use float64, or a smaller G",
 )

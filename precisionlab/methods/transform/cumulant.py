@@ -80,9 +80,14 @@ class Cumulant:
                     yield family, replace(inner, scale=inner.scale * term.scale, copies=inner.copies * term.copies)
 
     @property
+    def lognormals(self) -> list[tuple[LogNormal, Term]]:
+        """The terms that take a rule, having no closed form."""
+        return [(family, term) for family, term in self.families() if isinstance(family, LogNormal)]
+
+    @property
     def sigmas(self) -> list[float]:
         """One for each different lognormal term."""
-        return [float(family.sigma) for family, _ in self.families() if isinstance(family, LogNormal)]
+        return [float(family.sigma) for family, _ in self.lognormals]
 
     @property
     def copies(self) -> int:

@@ -1,10 +1,14 @@
 """The lognormal with the mean and variance of the sum: the baseline that practitioners use."""
 
+import math
+
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnsupportedError
 from precisionlab.families import LogNormal
 from precisionlab.families.base import Family
 from precisionlab.methods.base import Method, Setting, Settings, whole_number
+from precisionlab.methods.transform.from_tails import with_prob_and_quantile
+from precisionlab.methods.transform.logarithms import DOUBLE
 from precisionlab.methods.transform.question import at_point, from_tail, is_upper_tail, outside_support
 from precisionlab.operations.affine import Affine
 from precisionlab.operations.mixture import Mixture
@@ -63,7 +67,12 @@ def _run(problem: AtPoint, b: Backend) -> Number:
     return from_tail(problem, b, b.normal_cdf(-score if is_upper_tail(problem) else score))
 
 
-FENTON_WILKINSON = Method(
+def _body(x: Variable) -> tuple[float, float]:
+    mean, variance = _mean_and_variance(DOUBLE, x)
+    return float(mean), math.sqrt(variance)
+
+
+_AT_A_POINT = Method(
     _NAME,
     "the lognormal with the same mean and variance",
     _run,
@@ -71,3 +80,4 @@ FENTON_WILKINSON = Method(
     (Setting("terms", "has no effect on this closed formula", whole_number(1)),),
     example="cdf(iid_sum(LogNormal(0, 0.5), 4), 4.5)",
 )
+FENTON_WILKINSON = with_prob_and_quantile(_AT_A_POINT, _body)

@@ -6,9 +6,8 @@ from typing import Any
 
 from precisionlab.backends import Backend, Number, get_backend
 from precisionlab.errors import InputError, UnsupportedError, unknown_name
-from precisionlab.families import LogNormal
 from precisionlab.language import as_problem
-from precisionlab.methods.base import Method, Setting, Settings, check_memory, whole_number
+from precisionlab.methods.base import Method, Setting, Settings, check_memory, second_run, whole_number
 from precisionlab.methods.transform.cumulant import Cumulant, cumulant_of
 from precisionlab.methods.transform.logarithms import nepers
 from precisionlab.methods.transform.rules import HIGH_FREQUENCIES_ONLY, RULES, Quadrature, Rule
@@ -30,6 +29,11 @@ def planned_terms(rule: Rule, cumulant: Cumulant, depth: float, given: int | Non
     return given or rule.default_terms(max(cumulant.sigmas), depth + math.log(cumulant.copies))
 
 
+def more_nodes(count: int) -> int:
+    """For a second run, whose nodes are all new."""
+    return count + 2 * (count // 16 + 1)
+
+
 def _check_domain(problem: Transform, cumulant: Cumulant) -> None:
     for family, term in cumulant.families():
         if family.cgf_domain.excludes(-problem.s_real * term.scale):
@@ -48,7 +52,7 @@ def _plan(rule: Rule, problem: Problem, b: Backend, given: Settings) -> Settings
     if not cumulant.sigmas:
         raise UnsupportedError(f"{rule.name} is a rule for lognormal terms, and there are none: use closed-form")
     _check_domain(problem, cumulant)
-    scales = [term.scale for family, term in cumulant.families() if isinstance(family, LogNormal)]
+    scales = [term.scale for _, term in cumulant.lognormals]
     if rule.name == "barouch-kaufman":
         size = problem.s_real**2 + problem.s_imag**2
         if any(size * scale**2 <= 1 for scale in scales):
@@ -116,6 +120,10 @@ _EXAMPLES = {
 }
 
 
+def _more_terms(settings: Settings) -> Settings:
+    return {"terms": more_nodes(settings["terms"])}
+
+
 def _method(rule: Rule) -> Method:
     is_formula = rule.default_terms is None
     summary = "has no effect on this closed formula" if is_formula else "the number of quadrature nodes"
@@ -128,6 +136,7 @@ def _method(rule: Rule) -> Method:
         example=_EXAMPLES.get(rule.name, "laplace_transform(LogNormal(0, 1), 0.6)"),
         example_settings={} if is_formula else {"terms": 24},
         limited_by="method" if is_formula else "terms",
+        doubt=None if is_formula else second_run(partial(_run, rule), _more_terms),
     )
 
 

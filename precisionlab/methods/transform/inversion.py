@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from precisionlab.backends import Array, Backend, Number
-from precisionlab.methods.base import Method, Setting, Settings, check_memory, one_of, whole_number
-from precisionlab.methods.transform.cumulant import cumulant_of
-from precisionlab.methods.transform.forward import planned_terms
+from precisionlab.methods.base import Method, Setting, Settings, check_memory, disagreement, one_of, whole_number
+from precisionlab.methods.transform.cumulant import Cumulant, cumulant_of
+from precisionlab.methods.transform.forward import more_nodes, planned_terms
+from precisionlab.methods.transform.from_tails import with_prob_and_quantile
 from precisionlab.methods.transform.logarithms import DOUBLE, nepers
-from precisionlab.methods.transform.question import Question, at_point, outside_support, pose
+from precisionlab.methods.transform.question import Complement, Question, at_point, outside_support, pose
 from precisionlab.methods.transform.rules import RULES, Quadrature
-from precisionlab.problems import Problem
-from precisionlab.problems.constants import Constant, constant
-from precisionlab.problems.quantities import AtPoint
+from precisionlab.methods.transform.spectrum import Spectrum
+from precisionlab.problems import Problem, Variable
+from precisionlab.problems.constants import ONE, ZERO, Constant, constant
+from precisionlab.problems.quantities import AtPoint, Cdf, Quantity
 
 MOST_DEFAULT_TERMS = 2048
 """Slowly converging sums stop here by default, whatever the precision."""
@@ -70,6 +72,8 @@ class Inversion:
     """Whether it needs the transform off the imaginary axis, and so a variable that is bounded on one side."""
     is_reliable: Callable[..., bool] | None = None
     """Called like `solve`: whether the method may answer a question that may cancel, when the user has named none."""
+    more: Callable[[Settings], Settings] | None = None
+    """The changes of settings for a second run, by which the method vouches for the first."""
 
     def _plan(self, problem: Problem, b: Backend, given: Settings) -> Settings:
         problem = at_point(self.name, problem)
@@ -102,6 +106,22 @@ class Inversion:
         question, found = self._apply(self.solve, problem, b, settings)
         return question.answer(b, found)
 
+    def _doubt(self, problem: Problem, b: Backend, settings: Settings, value: Number) -> Number:
+        assert self.more is not None and isinstance(problem, AtPoint)
+        if outside_support(problem, b) is not None:
+            return b.real(0)
+        changes = dict(self.more(settings))
+        if "transform_terms" in settings:
+            changes["transform_terms"] = more_nodes(settings["transform_terms"])
+        question, found = self._apply(self.solve, problem, b, {**settings, **changes})
+        # 1 less a number near 1 has so few values that two runs may well agree.
+        found_again = found.value if isinstance(found, Complement) else found
+        moved = found_again * (1 + b.real(4 * b.epsilon))
+        second, nudged = (
+            question.answer(b, Complement(x) if isinstance(found, Complement) else x) for x in (found_again, moved)
+        )
+        return disagreement(b, value, second, b.abs(b.mid(nudged) - b.mid(second)))
+
     def _unnamed(self, problem: Problem, b: Backend) -> Settings | None:
         problem = at_point(self.name, problem)
         if self.is_reliable is None or outside_support(problem, b) is not None:
@@ -112,7 +132,7 @@ class Inversion:
 
     @property
     def method(self) -> Method:
-        return Method(
+        at_a_point = Method(
             self.name,
             self.summary,
             self._run,
@@ -124,11 +144,19 @@ class Inversion:
             unnamed=self._unnamed,
             seconds=_seconds,
             faster="lower terms or transform_terms",
+            doubt=self._doubt if self.more else None,
         )
+        return with_prob_and_quantile(at_a_point, _body)
+
+
+def _body(x: Variable) -> tuple[float, float]:
+    whole = cumulant_of(x)
+    spectrum = Spectrum(Question(Cdf(x, 0), Cumulant(whole.terms), ZERO, ONE))
+    return spectrum.centre + float(whole.shift), 1 / spectrum.bandwidth
 
 
 def _seconds(problem: Problem, b: Backend, settings: Settings) -> float:
-    assert isinstance(problem, AtPoint)
+    assert isinstance(problem, Quantity)
     cumulant = cumulant_of(problem.variable)
     nodes = len(cumulant.terms) + len(cumulant.sigmas) * settings.get("transform_terms", 0)
     return float(_OPERATIONS_A_NODE * b.operation_cost * settings.get("terms", 0) * nodes)

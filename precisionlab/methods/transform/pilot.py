@@ -1,6 +1,8 @@
 """A rough look at a transform in doubles, from which contours and meshes are chosen."""
 
 import math
+from copy import copy
+from typing import Self
 
 import numpy as np
 
@@ -12,6 +14,8 @@ from precisionlab.methods.transform.rules import RULES, Quadrature
 
 OUT_OF_RANGE = "the variable or the point is too large or too small to plan a mesh for in doubles: rescale it"
 _DEPTH = 30
+_MOST_ROUGHNESS = 64
+"""Holgate's formula errs by under a tenth of σ²/(σ² + 4) in each copy's cumulant, and smoothly."""
 
 
 class Pilot:
@@ -21,6 +25,14 @@ class Pilot:
         self.cumulant = cumulant
         terms = nodes_needed(max(cumulant.sigmas, default=1), _DEPTH + math.log(cumulant.copies))
         self._quadrature = Quadrature(RULES["rotated"], terms)
+
+    def rough(self) -> Self:
+        """One that is good for the sizes of terms but not for their sum, and tens of times quicker."""
+        quick = copy(self)
+        squares = [(float(law.sigma) ** 2, term.copies) for law, term in self.cumulant.lognormals]
+        if sum(copies * square / (square + 4) for square, copies in squares) <= _MOST_ROUGHNESS:
+            quick._quadrature = Quadrature(RULES["holgate"], 0)
+        return quick
 
     def __call__(self, s: Array, cumulant: Cumulant | None = None) -> Array:
         """K(s), for an array of any shape."""

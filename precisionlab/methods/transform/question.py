@@ -61,7 +61,7 @@ def from_tail(problem: AtPoint, b: Backend, probability: Number) -> Number:
 def at_point(name: str, problem: Problem) -> AtPoint:
     """The problem, if it is of a kind that an inversion takes."""
     if not isinstance(problem, Cdf | Sf | LogCdf | LogSf | Pdf):
-        raise UnsupportedError(f"{name} computes only cdf, sf, logcdf, logsf and pdf: name another method, or none")
+        raise UnsupportedError(f"{name} computes only cdf, sf, their logs, pdf, prob and quantile: name another method")
     if problem.variable.has_atoms:
         raise UnsupportedError(f"{name} cannot follow the jumps in the cdf of {brief(problem.variable)}: use lattice")
     if isinstance(problem, Pdf) and problem.x in problem.variable.support.ends:

@@ -6,6 +6,7 @@ from precisionlab.backends import Array, Number
 from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.methods.base import Setting, Settings, one_of, positive_number, whole_number
 from precisionlab.methods.transform.contour import Contour, fit, weideman_suits, weideman_terms
+from precisionlab.methods.transform.forward import more_nodes
 from precisionlab.methods.transform.inversion import Choice, Inversion, Task
 from precisionlab.methods.transform.logarithms import nepers
 from precisionlab.methods.transform.pilot import Pilot
@@ -50,7 +51,7 @@ def _is_reliable(task: Task, **settings: Any) -> bool:
 def _contour_for(pilot: Pilot, kind: str | None, depth: float) -> dict[str, Any] | None:
     if kind == "weideman" or (kind is None and weideman_suits(pilot, depth)):
         return {"terms": weideman_terms(depth), "contour": "weideman"}
-    fitted = fit(pilot, depth)
+    fitted = fit(pilot.rough(), depth)
     return None if fitted is None else {"terms": fitted[1], "contour": "fitted", **vars(fitted[0])}
 
 
@@ -75,6 +76,11 @@ def _choose(question: Question, depth: float, given: Settings) -> Choice:
     raise UnsupportedError(_NO_CONTOUR)
 
 
+def _more(settings: Settings) -> Settings:
+    """Weideman's contour grows with its nodes, and so does its rounding error."""
+    return {"terms": settings["terms"] + 2 if settings["contour"] == "weideman" else more_nodes(settings["terms"])}
+
+
 TALBOT = Inversion(
     "talbot",
     "inversion on Talbot's contour round the negative axis",
@@ -90,4 +96,5 @@ TALBOT = Inversion(
     ),
     example_settings={"terms": 12, "contour": "weideman"},
     is_reliable=_is_reliable,
+    more=_more,
 )

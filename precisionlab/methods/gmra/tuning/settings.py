@@ -94,3 +94,9 @@ def basis_for(b: Backend, settings: Settings, is_noisy: bool) -> Basis:
     log_tolerance = max(log_of(settings["tolerance"]), -(b.digits + 1) * LOG_10)
     log_tail = 0 if is_noisy else max(log_of(settings["tail"]), (b.min_exponent or -math.inf) * LOG_2)
     return Basis(b, b.real(settings["alpha"]), log_tolerance, log_tail, is_noisy)
+
+
+def other_basis(settings: Settings) -> Settings:
+    """A slightly different one has other scales, grids and nodes, and so other errors."""
+    coarsest, finest = settings["scales"]
+    return {**settings, "alpha": settings["alpha"] * 31 / 32, "scales": Scales(coarsest - 1, finest + 1)}
