@@ -1,0 +1,1 @@
+"""Any expression, as atoms and a piecewise polynomial density within a proved total variation distance."""
