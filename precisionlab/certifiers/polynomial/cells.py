@@ -113,6 +113,16 @@ def to_legendre(p: fmpz_poly) -> list[fmpz]:
     return [c // denominator for c in (matrix * _column(p.coeffs(), size)).entries()[: len(p)]]
 
 
+def moduli(p: fmpz_poly) -> list[fmpz]:
+    """Upper bounds on those of the Legendre coefficients."""
+    return [abs(c) + 1 for c in to_legendre(p)]
+
+
+def height(p: fmpz_poly) -> fmpz:
+    """An upper bound on |p| in the cell."""
+    return sum(moduli(p), fmpz(0))
+
+
 def shortened(coefficients: list[fmpz], allowed: fmpz) -> tuple[list[fmpz], fmpz]:
     """Without the last Legendre coefficients, and a bound, about `allowed` at most, on the norm of those."""
     length, dropped, most = len(coefficients), fmpz(0), allowed * allowed

@@ -15,6 +15,7 @@ from precisionlab.certifiers.polynomial.cells import (
     continued,
     from_legendre,
     halves,
+    norm,
     rounding_error,
     shortened,
     to_legendre,
@@ -23,6 +24,7 @@ from precisionlab.deadline import Deadline
 
 _TRIMMED = TOLERANCE // 4
 """Less than a merger may lose, so that what trimming leaves behind does not prevent one."""
+_UNEVENNESS = 2**12
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +110,20 @@ class Assembly:
             return None
         self.error += misfit + self.grade.order
         return self._trimmed(self.grade.joined(left, self.grade.projected(jump)))
+
+
+def evened(density: Density, deadline: Deadline) -> Approximation:
+    """On cells so narrow that each polynomial is nowhere far above its values at the ends, or else is noise."""
+    cells, waiting, error = {}, list(density.cells.items()), 0
+    while waiting:
+        deadline.check()
+        (level, k), p = waiting.pop()
+        if norm(p) <= _UNEVENNESS * max(min(abs(p(0)), abs(p(1))), TOLERANCE):
+            cells[level, k] = p
+        else:
+            error += rounding_error(p, p)
+            waiting += [((level - 1, 2 * k + i), half) for i, half in enumerate(halves(p)) if half]
+    return Approximation(Density(density.grade, cells), density.grade.real(error))
 
 
 class Alignment:

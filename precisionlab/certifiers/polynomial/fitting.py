@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 from flint import acb, arb, arb_poly, ctx, fmpz, fmpz_poly
 
@@ -22,7 +23,7 @@ from precisionlab.certifiers.polynomial.parts import PRECISION_OF_MAPS, Part
 from precisionlab.certifiers.polynomial.sources import Patch
 from precisionlab.deadline import Deadline
 from precisionlab.errors import UnableError
-from precisionlab.problems.balls import INFINITY, ball
+from precisionlab.problems.balls import INFINITY, Ball, ball
 
 _MOST_CELLS = 20_000
 _FARTHEST_LEVEL = 2**12
@@ -31,13 +32,26 @@ _ACROSS_PATCHES = 16 * TOLERANCE
 """What a cell may lose that has edges of another model inside it, where that model's own errors make jumps."""
 
 
-def fit(parts: Iterable[Part], grade: Grade, deadline: Deadline) -> Approximation:
+class Tilt(NamedTuple):
+    """The factor exp(rate × (x - centre)), with a rate that is exact."""
+
+    rate: arb
+    centre: arb
+
+    def at(self, x: Ball) -> Ball:
+        return (self.rate * (x - self.centre)).exp()
+
+    def greatest(self, a: arb, b: arb) -> arb:
+        return self.at(b if self.rate > 0 else a)
+
+
+def fit(parts: Iterable[Part], grade: Grade, deadline: Deadline, tilt: Tilt | None = None) -> Approximation:
     assembly = Assembly(grade, deadline)
     for part in parts:
-        if (density := part.plain_density) is not None and density.grade.bits == grade.bits:
+        if tilt is None and (density := part.plain_density) is not None and density.grade.bits == grade.bits:
             _add_multiple(assembly, density, part.weight)
         else:
-            _Fitting(part, assembly).run()
+            _Fitting(part, assembly, tilt).run()
     return assembly.finish()
 
 
@@ -54,8 +68,8 @@ def _add_multiple(assembly: Assembly, density: Density, weight: arb) -> None:
 class _Fitting:
     """On a stretch from `start` of some `width`, the function to fit is width × density(start + width × t)."""
 
-    def __init__(self, part: Part, assembly: Assembly) -> None:
-        self.part, self.assembly, self.grade = part, assembly, assembly.grade
+    def __init__(self, part: Part, assembly: Assembly, tilt: Tilt | None) -> None:
+        self.part, self.assembly, self.grade, self.tilt = part, assembly, assembly.grade, tilt
         self.tolerance = self.grade.real(TOLERANCE)
         self.finest = PRECISION_OF_MAPS * self.grade.scale
         with ctx.workprec(self.finest + 32):
@@ -98,7 +112,10 @@ class _Fitting:
             return arb(0)
         start = part.backward(a)[0] if a > self.lower else part.lower.origin
         stop = part.backward(b)[0] if b < self.upper else part.upper.origin
-        return abs(part.weight) * part.source.variation_bound(*part.in_order(start, stop))
+        variation = abs(part.weight) * part.source.variation_bound(*part.in_order(start, stop))
+        if self.tilt is None:
+            return variation
+        return variation * self.tilt.greatest(a if a > self.lower else self.lower, b if b < self.upper else self.upper)
 
     def _settles(self, cell: Cell) -> bool:
         """Whether the cell could be left empty or given a polynomial."""
@@ -121,12 +138,16 @@ class _Fitting:
             self.assembly.error += found[1]
         return found is not None
 
+    def _backward(self, u: Ball) -> tuple[Ball, Ball]:
+        x, factor = self.part.backward(u)
+        return x, factor if self.tilt is None else factor * self.tilt.at(u)
+
     def _value(self, patch: Patch, start: arb, width: arb, t: arb) -> arb:
-        x, factor = self.part.backward(start + width * t)
+        x, factor = self._backward(start + width * t)
         return patch.density(x) * factor * width
 
     def _size(self, patch: Patch, start: arb, width: arb, t: acb) -> arb:
-        z, factor = self.part.backward(start + width * t)
+        z, factor = self._backward(start + width * t)
         return patch.size(z) * (factor * width).abs_upper() if z.is_finite() else INFINITY
 
     def _nodes_needed(self, patch: Patch, start: arb, width: arb) -> tuple[int, arb] | None:

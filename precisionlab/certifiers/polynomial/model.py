@@ -11,11 +11,13 @@ from flint import arb
 from precisionlab.certifiers.polynomial.cells import TOLERANCE, Grade
 from precisionlab.certifiers.polynomial.convolution import convolve
 from precisionlab.certifiers.polynomial.density import Alignment, Approximation, Density, times_cdf
-from precisionlab.certifiers.polynomial.fitting import fit
-from precisionlab.certifiers.polynomial.parts import EXP, LOG, Linear, Part, Step
+from precisionlab.certifiers.polynomial.fitting import Tilt, fit
+from precisionlab.certifiers.polynomial.parts import EXP, LOG, Linear, Part, Step, wide_ball
 from precisionlab.deadline import Deadline
 from precisionlab.errors import UnableError
+from precisionlab.problems.balls import INFINITY
 from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.intervals import Interval
 
 _MOST_PAIRS_OF_ATOMS = 10**6
 _SIGNS = (-1, 1)
@@ -31,6 +33,9 @@ class Model:
     """A bound on the total variation of the true measure less the atoms and parts."""
     fitted: dict[int, Approximation] = field(default_factory=dict, init=False, repr=False)
     """Its parts as one density (under 0), and as those of log|x| for x of each sign, once they have been needed."""
+
+    def within(self, interval: Interval) -> "Model":
+        return self.between(interval.lower, interval.upper, interval.has_lower, interval.has_upper)
 
     def between(self, a: Constant | None, b: Constant | None, has_a: bool = True, has_b: bool = True) -> "Model":
         """What lies between a and b, not renormalised. None is infinitely far."""
@@ -50,11 +55,10 @@ class Model:
 
     def normalised(self) -> "Model":
         """The true measure over its mass. With `between`, this gives a truncated variable."""
-        if not (mass := self.mass()) > 0:
+        if not (listed := self.listed_mass()) > 2 * self.error:
             raise TooCoarseError("the probability of a condition could not be told from 0")
-        scale = (1 / mass).mid()
-        scaled = mixed([(scale, self)])
-        return Model(scaled.atoms, scaled.parts, scaled.error + normalising_error(scale, mass))
+        scaled = mixed([(1 / listed, self)])
+        return Model(scaled.atoms, scaled.parts, normalising_error(self.error, listed))
 
     def image(self, of_atom: Callable[[Constant], Constant], parts: Iterable[Part]) -> "Model":
         return Model(_gathered((of_atom(x), mass) for x, mass in self.atoms.items()), tuple(parts), self.error)
@@ -90,9 +94,13 @@ class TooCoarseError(UnableError):
     """A finer grade may succeed."""
 
 
-def normalising_error(scale: arb, mass: arb) -> arb:
-    """The distance between scale × a measure and that measure over its mass."""
-    return abs(scale * mass - 1)
+def normalising_error(error: arb, listed_mass: arb) -> arb:
+    """Half is the error itself, and half comes from dividing by the listed mass instead of the true one."""
+    return 2 * error / listed_mass
+
+
+def tilting_error(error: arb, tilt: Tilt, a: Constant | None, b: Constant | None) -> arb:
+    return error * tilt.greatest(-INFINITY if a is None else wide_ball(a), INFINITY if b is None else wide_ball(b))
 
 
 def joint_error(first: arb, second: arb) -> arb:
@@ -139,6 +147,12 @@ class Modeller:
         """With one part at most."""
         density, error = self.fitted(x)
         return Model(x.atoms, tuple(_parts(density)), x.error + error)
+
+    def tilted(self, x: Model, tilt: Tilt, a: Constant | None, b: Constant | None) -> Model:
+        """Of a measure that lies between a and b, which has an end on the side where the tilt grows."""
+        density, lost = fit(x.parts, self.grade, self.deadline, tilt)
+        atoms = {at: mass * tilt.at(wide_ball(at)) for at, mass in x.atoms.items()}
+        return Model(atoms, tuple(_parts(density)), tilting_error(x.error, tilt, a, b) + lost)
 
     def add(self, x: Model, y: Model) -> Model:
         parts, lost = [], arb(0)

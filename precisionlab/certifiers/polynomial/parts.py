@@ -16,6 +16,10 @@ PRECISION_OF_MAPS = 4
 """As a multiple of the working precision. A pole that a map moves off the dyadic numbers is followed that closely."""
 
 
+def wide_ball(x: Constant) -> arb:
+    return x.ball(PRECISION_OF_MAPS * ctx.prec)
+
+
 @dataclass(frozen=True)
 class Linear:
     scale: Constant

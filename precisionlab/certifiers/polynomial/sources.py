@@ -10,7 +10,7 @@ from typing import Protocol
 
 from flint import acb, arb, arb_poly, ctx, fmpz, fmpz_poly
 
-from precisionlab.certifiers.polynomial.cells import NOTHING, Cell, Grade, edge, mass, to_legendre
+from precisionlab.certifiers.polynomial.cells import NOTHING, Cell, Grade, edge, mass, moduli
 from precisionlab.certifiers.polynomial.density import Density
 from precisionlab.problems.balls import INFINITY, ball
 from precisionlab.problems.pieces.piece import Piece, Point
@@ -59,8 +59,8 @@ class CellPatch:
         self.grade, self.p, self.polynomial = grade, p, arb_poly(p)
         self.start, self.per_width = edge(*cell), edge(-cell[0], 1)
         self.factor = edge(-cell[0] - grade.scale, 1)
-        moduli = [abs(c) + 1 for c in to_legendre(p)]
-        self.moduli, self.height = arb_poly(moduli), sum(moduli, fmpz(0))
+        sizes = moduli(p)
+        self.moduli, self.height = arb_poly(sizes), sum(sizes, fmpz(0))
 
     def density(self, x: arb) -> arb:
         return self.polynomial((x - self.start) * self.per_width) * self.factor
@@ -125,11 +125,6 @@ class CellSource:
                 overlap = min(high, edges[i]) - max(low, edges[i - 1])
                 total += abs(overlap) * patches[i].height * patches[i].factor
         return total
-
-    def pointwise_bound(self, a: arb, b: arb) -> arb:
-        """On the modulus of the density."""
-        *_, first, last = self._span(a, b)
-        return max((patch.height * patch.factor).abs_upper() for patch in self._row[1][first : last + 1])
 
     def mass(self, a: arb, b: arb) -> arb:
         return self._mass_below(b) - self._mass_below(a)

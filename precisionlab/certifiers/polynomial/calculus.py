@@ -1,0 +1,79 @@
+"""The model of an expression, built from those of its operands, and kept for other questions about it."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from flint import arb, ctx
+
+from precisionlab.certifiers.polynomial.cells import TOLERANCE, grade
+from precisionlab.certifiers.polynomial.model import Model, Modeller, mixed
+from precisionlab.certifiers.polynomial.parts import Part
+from precisionlab.deadline import Deadline
+from precisionlab.numerics.combining import in_pairs, repeated
+from precisionlab.problems.balls import ball
+from precisionlab.problems.constants import Constant
+from precisionlab.problems.variables import Calculus, Terms, Variable
+
+_MOST_KEPT = 48
+_KEPT: OrderedDict[tuple[Variable, int], Model] = OrderedDict()
+"""By grade too, so that an answer never depends on what was asked before."""
+
+
+class Models(Calculus[Model]):
+    """To be used inside `models`, which sets the working precision."""
+
+    name = "a polynomial model"
+
+    def __init__(self, modeller: Modeller) -> None:
+        self.modeller = modeller
+
+    def of(self, x: Variable) -> Model:
+        key = x, self.modeller.grade.bits
+        _KEPT[key] = model = _KEPT.pop(key, None) or super().of(x)
+        while len(_KEPT) > _MOST_KEPT:
+            _KEPT.popitem(last=False)
+        return model
+
+    def family(self, x: Variable) -> Model:
+        if (form := x.standard_form()) != x:
+            return self.of(form)
+        atoms, error, parts = {}, arb(0), []
+        if x.has_atoms:
+            atoms, error, _ = x.masses(self.modeller.grade.real(TOLERANCE), self.modeller.deadline)
+        if x.has_density:
+            parts = [Part.of_piece(piece, weight) for weight, piece in x.pieces()]  # they outlive this deadline
+        return Model(atoms, tuple(parts), error)
+
+    def affine(self, base: Variable, scale: Constant, shift: Constant) -> Model:
+        return self.of(base).affine(scale, shift)
+
+    def sum(self, terms: Terms) -> Model:
+        return self._combined(self.modeller.add, terms)
+
+    def product(self, terms: Terms) -> Model:
+        return self._combined(self.modeller.multiply, terms)
+
+    def _combined(self, operation: Callable[[Model, Model], Model], terms: Terms) -> Model:
+        return in_pairs(operation, (repeated(operation, self.of(term), copies) for term, copies in terms))
+
+    def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> Model:
+        return mixed((ball(weight), self.of(part)) for part, weight in zip(parts, weights, strict=True))
+
+    def power(self, base: Variable, exponent: Constant) -> Model:
+        return self.of(base).power(exponent)
+
+    def exp(self, base: Variable) -> Model:
+        return self.of(base).exp()
+
+    def log(self, base: Variable) -> Model:
+        return self.of(base).log()
+
+    def abs(self, base: Variable) -> Model:
+        return self.of(base).abs()
+
+
+@contextmanager
+def models(bits: int, deadline: Deadline) -> Iterator[Models]:
+    with ctx.workprec(grade(bits).scale):
+        yield Models(Modeller(grade(bits), deadline))
