@@ -1,6 +1,6 @@
 """Proofs of intervals round true values. A new one is a `Certifier` and a line in its package's CERTIFIERS."""
 
-from precisionlab.certifiers import boxes, bracket, contour, markov, quadrature, reductions, series
+from precisionlab.certifiers import boxes, bracket, contour, markov, polynomial, quadrature, reductions, series
 from precisionlab.certifiers.base import Certifier
 from precisionlab.certifiers.closed_form import CLOSED_FORM
 
@@ -15,5 +15,6 @@ CERTIFIERS: tuple[Certifier, ...] = (
     *quadrature.CERTIFIERS,
     *contour.LATE_CERTIFIERS,
     *reductions.LATE_CERTIFIERS,
+    *polynomial.CERTIFIERS,
     *bracket.CERTIFIERS,
 )

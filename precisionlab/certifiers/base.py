@@ -9,6 +9,9 @@ from precisionlab.deadline import Aim, Deadline
 from precisionlab.problems import Problem
 from precisionlab.problems.balls import Ball
 
+SPARE_BITS = 12
+"""Asked for beyond the need, so that the first attempt is nearly always the last."""
+
 
 @dataclass(frozen=True)
 class Proof:

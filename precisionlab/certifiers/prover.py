@@ -9,7 +9,7 @@ from typing import NamedTuple
 from precisionlab import worker
 from precisionlab.backends import BallBackend
 from precisionlab.certifiers import CERTIFIERS
-from precisionlab.certifiers.base import Certifier, Proof, Request
+from precisionlab.certifiers.base import SPARE_BITS, Certifier, Proof, Request
 from precisionlab.deadline import Deadline
 from precisionlab.errors import OutOfTimeError, UnableError, UndecidedError
 from precisionlab.problems import Problem
@@ -17,8 +17,6 @@ from precisionlab.problems.balls import Ball
 from precisionlab.threads import alone
 
 _WORKING_GUARD_BITS = 32
-_SPARE_BITS = 12
-"""Asked for beyond the need, so that the first attempt is nearly always the last."""
 _MOST_EXTRA_BITS = 2**16
 _MOST_FRUITLESS_ATTEMPTS = 3
 _SHARE_OF_TIME = 0.7
@@ -141,7 +139,7 @@ def _steps(search: "_Search", problem: Problem, deadline: Deadline, only: str | 
 
 
 def _attempts(certifier: Certifier, problem: Problem, bits: int, deadline: Deadline) -> Iterator[Proof]:
-    aim, fruitless, narrowest = bits + _SPARE_BITS, 0, None
+    aim, fruitless, narrowest = bits + SPARE_BITS, 0, None
     while aim <= bits + _MOST_EXTRA_BITS and fruitless < _MOST_FRUITLESS_ATTEMPTS:
         deadline.check()
         request = Request(aim, deadline, prove)
@@ -158,7 +156,7 @@ def _attempts(certifier: Certifier, problem: Problem, bits: int, deadline: Deadl
         # A simpler problem that fell short has already been tried as hard as it can be.
         if request.relied_on and fruitless:
             return
-        aim += aim if accuracy <= 0 else int(bits - accuracy) + 2 * _SPARE_BITS
+        aim += aim if accuracy <= 0 else int(bits - accuracy) + 2 * SPARE_BITS
 
 
 def _tighter(old: Proof | None, new: Proof) -> Proof:

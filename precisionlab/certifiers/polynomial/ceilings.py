@@ -170,7 +170,10 @@ def _size_to(x: arb, exponent: arb) -> arb:
 
 
 def _span(piece: Piece, a: Point, b: Point) -> arb:
-    ends = [x if x is not None else INFINITY if end is None else ball(end) for x, end in ((a, piece.lower), (b, piece.upper))]
+    ends = [
+        x if x is not None else INFINITY if end is None else ball(end)
+        for x, end in ((a, piece.lower), (b, piece.upper))
+    ]
     return ends[0].union(ends[1]) if all(end.is_finite() for end in ends) else arb(0, INFINITY)
 
 

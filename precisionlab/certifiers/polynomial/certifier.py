@@ -112,7 +112,9 @@ class _Climb:
         ceilings = list(_moment_ceilings(x, k, self.request))
 
         def read(built: Models) -> arb:
-            level, order, ceiling = min((_reach(ceiling, order, built.modeller.grade.bits), order, ceiling) for order, ceiling in ceilings)
+            level, order, ceiling = min(
+                (_reach(ceiling, order, built.modeller.grade.bits), order, ceiling) for order, ceiling in ceilings
+            )
             inner = inner_moment(built.of(x), k, constant(Fraction(2) ** level), built.modeller)
             return inner + arb(0, outer_moment_bound(ceiling, ball(constant(order)), edge(level, 1), k))
 
@@ -146,7 +148,8 @@ def _variable(problem: Problem) -> Variable | None:
         return None
     if isinstance(problem, Moment):  # a bound on its tails would ask for a moment of the same kind
         return None if x.has_pieces or not x.children or problem.k == 0 else x
-    return x if not isinstance(problem, Pdf) or isinstance(x.as_affine()[0], Combination) else None
+    core = x.as_affine()[0]
+    return x if not isinstance(problem, Pdf) or core.as_sum() or core.as_product() else None
 
 
 def _enclose(problem: Problem, request: Request) -> arb:
@@ -157,7 +160,11 @@ def _enclose(problem: Problem, request: Request) -> arb:
         if isinstance(problem, Moment):
             climb.moment(x, problem.k)
         elif isinstance(problem, Quantile):
-            climb.plain(lambda built: quantile(built.of(x), problem.p, min(request.bits, built.modeller.grade.bits + 64), request.deadline))
+            climb.plain(
+                lambda built: quantile(
+                    built.of(x), problem.p, min(request.bits, built.modeller.grade.bits + 64), request.deadline
+                )
+            )
         elif isinstance(problem, Pdf):
             assert isinstance(core, Combination)
             density = DensityAt(core, (problem.x - shift) / scale, request.deadline)

@@ -45,7 +45,7 @@ def _counts_below_zero(x: Variable, copies: int) -> range:
 
 
 def _by_signs(factors: Terms, fine: Models) -> Iterator[tuple[int, arb, list[Term] | None]]:
-    """For each choice of signs: the product's, the probability, and the logarithms of the sizes if that is not noise."""
+    """For each choice of signs: the product's, its probability, and the log sizes unless that is only noise."""
     sides = {(x, sign): _side(x, sign, fine) for x, _ in factors for sign in (-1, 1)}
     for below in product(*(_counts_below_zero(x, copies) for x, copies in factors)):
         weight, terms = arb(1), []

@@ -132,7 +132,9 @@ class _Fitting:
         patches, edges = self.part.source.patches(*self.part.in_order(*(self.part.backward(u)[0] for u in (a, b))))
         if len(patches) > _MOST_PATCHES:
             return False
-        found = self._across(patches, edges, a, edge(level, 1)) if edges else self._within(patches[0], a, edge(level, 1))
+        found = (
+            self._across(patches, edges, a, edge(level, 1)) if edges else self._within(patches[0], a, edge(level, 1))
+        )
         if found is not None:
             self.assembly.add(cell, found[0])
             self.assembly.error += found[1]

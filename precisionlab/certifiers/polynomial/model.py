@@ -140,7 +140,9 @@ class Modeller:
             parts = x.side(sign, LOG) if sign else x.parts
             plain = parts[0].plain_density if len(parts) == 1 and parts[0].weight == 1 else None
             is_ready = plain is not None and plain.grade.bits == self.grade.bits
-            x.fitted[sign] = Approximation(plain, arb(0)) if plain and is_ready else fit(parts, self.grade, self.deadline)
+            x.fitted[sign] = (
+                Approximation(plain, arb(0)) if plain and is_ready else fit(parts, self.grade, self.deadline)
+            )
         return x.fitted[sign]
 
     def flattened(self, x: Model) -> Model:

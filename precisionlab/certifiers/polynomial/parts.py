@@ -121,7 +121,9 @@ class Part:
         """A logarithm needs a part that has been cut to the positive numbers."""
         part = self
         for step in steps:
-            lower, upper = (End(step.of_end(end.at, side), end.origin) for end, side in ((part.lower, -1), (part.upper, 1)))
+            lower, upper = (
+                End(step.of_end(end.at, side), end.origin) for end, side in ((part.lower, -1), (part.upper, 1))
+            )
             turns = isinstance(step, Linear) and step.scale < 0
             ends = (upper, lower) if turns else (lower, upper)
             part = Part(part.source, *ends, part.weight, _followed(part.steps, step), part.is_increasing != turns)

@@ -76,7 +76,9 @@ def overlap_error(cells: list[tuple[arb, arb]], error: arb, ceiling: arb) -> arb
     cells = sorted(cells, key=lambda cell: cell[0], reverse=True)
     given_up = accumulate((loss for _, loss in cells), initial=arb(0))
     heights = [*(tallest for tallest, _ in cells), arb(0)]
-    return min((loss + error * ceiling.max(tallest)).abs_upper() for loss, tallest in zip(given_up, heights, strict=True))
+    return min(
+        (loss + error * ceiling.max(tallest)).abs_upper() for loss, tallest in zip(given_up, heights, strict=True)
+    )
 
 
 def _halves(x: Combination) -> tuple[Variable, Variable]:

@@ -28,7 +28,9 @@ def crossing(is_beyond: Callable[[Constant], bool], bits: int, deadline: Deadlin
         if abs(exponent) >= _FARTHEST_EXPONENT:
             if not inwards:
                 raise TooCoarseError("no point could be proved to lie beyond the quantile")
-            return (ZERO, constant(Fraction(2) ** exponent)) if sign > 0 else (constant(-(Fraction(2) ** exponent)), ZERO)
+            return (
+                (ZERO, constant(Fraction(2) ** exponent)) if sign > 0 else (constant(-(Fraction(2) ** exponent)), ZERO)
+            )
         last, exponent = exponent, 2 * exponent
     low, high = sorted((last, exponent))
     while high - low > 1:

@@ -47,7 +47,7 @@ class Histogram:
 
     def refine(self, rate: float, count: int) -> bool:
         """Halves the bins across which the tilt changes enough to matter in a sum of `count`, if there are any."""
-        log_widths = np.log(np.minimum(rate * (self.far - self.near), 1))
+        log_widths = np.log(np.minimum(max(rate, count) * (self.far - self.near), 1))
         blur = self.logs - rate * self.near - self.log_transform(rate) + 2 * log_widths + math.log(count)
         bins, worst = list(self.log_masses), np.argsort(-blur)[:_MOST_SPLITS_A_ROUND]
         chosen = [bins[i] for i in worst if blur[i] > math.log(_BLUR_ALLOWED)]

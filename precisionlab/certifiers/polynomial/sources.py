@@ -70,7 +70,9 @@ class CellPatch:
         t = (z - self.start) * self.per_width
         corners = [acb(x, t.imag.abs_upper()) for x in (t.real.lower(), t.real.upper())]
         axis = max((abs(corner) + abs(corner - 1)).abs_upper() for corner in corners)
-        return self.moduli(axis + (axis * axis - 1).nonnegative_part().sqrt()) * self.factor if t.is_finite() else INFINITY
+        return (
+            self.moduli(axis + (axis * axis - 1).nonnegative_part().sqrt()) * self.factor if t.is_finite() else INFINITY
+        )
 
     def mass_below(self, x: arb) -> arb:
         """For an exact x in the cell."""

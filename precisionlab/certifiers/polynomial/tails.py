@@ -55,7 +55,9 @@ def far_chance(terms: Sequence[Term], event: Interval, modeller: Modeller) -> ar
     tops = [_top(term, _above(jump, gap), modeller.deadline) for term, jump in zip(terms, jumps, strict=True)]
     below = _all_below(terms, tops, event, modeller)
     beyond = [term.model.between(top, None, has_a=False) for term, top in zip(terms, tops, strict=True)]
-    chances = [arb(0) if top == term.support.upper else x.mass() for term, top, x in zip(terms, tops, beyond, strict=True)]
+    chances = [
+        arb(0) if top == term.support.upper else x.mass() for term, top, x in zip(terms, tops, beyond, strict=True)
+    ]
     if floors and event.upper is None and all(top >= jump for top, jump in zip(tops, jumps, strict=True)):
         return below - sum(term.copies * (-chance).log1p() for term, chance in zip(terms, chances, strict=True)).expm1()
     likeliest = sum(term.copies * chance for term, chance in zip(terms, chances, strict=True)).abs_upper()
@@ -126,7 +128,9 @@ def _all_below(terms: Sequence[Term], tops: list[Constant], event: Interval, mod
     bodies = [term.model.between(a, b) for term, a, b in zip(terms, bottoms, tops, strict=True)]
     histograms = [Histogram(body, term.copies, top, room) for body, term, top in zip(bodies, terms, tops, strict=True)]
     if not (found := saddle_point(histograms, modeller.deadline)):
-        return math.prod((body.mass().abs_upper() ** term.copies for body, term in zip(bodies, terms, strict=True))).union(0)
+        return math.prod(
+            (body.mass().abs_upper() ** term.copies for body, term in zip(bodies, terms, strict=True))
+        ).union(0)
     rate, models, log_factor = (found / ball(room)).mid(), [], arb(0)
     for body, histogram in zip(bodies, histograms, strict=True):
         depth = (histogram.log_transform(found) / rate).mid()
