@@ -13,6 +13,7 @@ from precisionlab.deadline import Deadline
 from precisionlab.numerics.combining import in_pairs, repeated
 from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import Constant
+from precisionlab.problems.facts import Masses
 from precisionlab.problems.variables import Calculus, Terms, Variable
 
 _MOST_KEPT = 48
@@ -38,12 +39,10 @@ class Models(Calculus[Model]):
     def family(self, x: Variable) -> Model:
         if (form := x.standard_form()) != x:
             return self.of(form)
-        atoms, error, parts = {}, arb(0), []
-        if x.has_atoms:
-            atoms, error, _ = x.masses(self.modeller.grade.real(TOLERANCE), self.modeller.deadline)
-        if x.has_density:
-            parts = [Part.of_piece(piece, weight) for weight, piece in x.pieces()]  # they outlive this deadline
-        return Model(atoms, tuple(parts), error)
+        tail = self.modeller.grade.real(TOLERANCE)
+        masses = x.masses(tail, self.modeller.deadline) if x.has_atoms else Masses({})
+        pieces = x.pieces() if x.has_density else []  # with no deadline, since they are kept for longer
+        return Model(masses.listed, tuple(Part.of_piece(piece, weight) for weight, piece in pieces), masses.omitted)
 
     def affine(self, base: Variable, scale: Constant, shift: Constant) -> Model:
         return self.of(base).affine(scale, shift)

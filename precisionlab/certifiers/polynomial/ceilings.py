@@ -119,8 +119,8 @@ class DensityCeilings(Calculus[Ceilings]):
             middle = _inner_point(piece, a, b)
             if (value := abs(piece.density(middle) * middle**k)).is_finite():
                 sampled = max(sampled, value.abs_lower())
-            for ends in ((a, middle), (middle, b)):
-                heapq.heappush(heap, (-least(piece.bounds(*ends, k)[0]), next(order), *ends))
+            for low, high in ((a, middle), (middle, b)):
+                heapq.heappush(heap, (-least(piece.bounds(low, high, k)[0]), next(order), low, high))
         return Ceiling(-heap[0][0] if heap else arb(0), tuple(poles))
 
     def affine(self, base: Variable, scale: Constant, shift: Constant) -> Ceilings:

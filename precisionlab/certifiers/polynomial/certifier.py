@@ -34,7 +34,7 @@ _GROWTH = 1.5
 _FAR_BITS = 20
 """A probability below 2^-this is worth the tilt."""
 _MOST_FAR_ATTEMPTS = 8
-_ORDERS = tuple(map(Fraction, ("9/8", "3/2", 2, 4, 8, 16, 32)))
+_ORDERS = tuple(Fraction(eighths, 8) for eighths in (9, 12, 16, 32, 64, 128, 256))
 """Multiples of a moment's order, at which its tails are bounded."""
 _SHARE_FOR_CEILINGS = 0.2
 _NOTHING_KNOWN = arb(0, arb.pos_inf())

@@ -54,17 +54,18 @@ def far_chance(terms: Sequence[Term], event: Interval, modeller: Modeller) -> ar
     jumps = [event.lower - _total(terms, floors or medians) + own for own in floors or medians]
     tops = [_top(term, _above(jump, gap), modeller.deadline) for term, jump in zip(terms, jumps, strict=True)]
     below = _all_below(terms, tops, event, modeller)
-    beyond = [term.model.between(top, None, has_a=False) for term, top in zip(terms, tops, strict=True)]
-    chances = [
-        arb(0) if top == term.support.upper else x.mass() for term, top, x in zip(terms, tops, beyond, strict=True)
-    ]
+    chances = [(_chance_above(term, top), term.copies) for term, top in zip(terms, tops, strict=True)]
     if floors and event.upper is None and all(top >= jump for top, jump in zip(tops, jumps, strict=True)):
-        return below - sum(term.copies * (-chance).log1p() for term, chance in zip(terms, chances, strict=True)).expm1()
-    likeliest = sum(term.copies * chance for term, chance in zip(terms, chances, strict=True)).abs_upper()
+        return below - sum((copies * (-chance).log1p() for chance, copies in chances), arb(0)).expm1()
+    likeliest = sum((copies * chance for chance, copies in chances), arb(0)).abs_upper()
     noise = 2 * _NOISE * sum(term.copies * term.model.error for term in terms)
     if likeliest <= noise or likeliest <= below.abs_lower() / 2**modeller.grade.bits:
         return below + likeliest.union(0)
     return below + likeliest * _some_beyond(terms, tops, likeliest, modeller).within(event).mass()
+
+
+def _chance_above(term: Term, top: Constant) -> arb:
+    return arb(0) if top == term.support.upper else term.model.between(top, None, has_a=False).mass()
 
 
 def _total(terms: Sequence[Term], values: Sequence[Constant]) -> Constant:
@@ -128,9 +129,8 @@ def _all_below(terms: Sequence[Term], tops: list[Constant], event: Interval, mod
     bodies = [term.model.between(a, b) for term, a, b in zip(terms, bottoms, tops, strict=True)]
     histograms = [Histogram(body, term.copies, top, room) for body, term, top in zip(bodies, terms, tops, strict=True)]
     if not (found := saddle_point(histograms, modeller.deadline)):
-        return math.prod(
-            (body.mass().abs_upper() ** term.copies for body, term in zip(bodies, terms, strict=True))
-        ).union(0)
+        masses = (each.model.mass().abs_upper() ** each.copies for each in histograms)
+        return math.prod(masses, start=arb(1)).union(0)
     rate, models, log_factor = (found / ball(room)).mid(), [], arb(0)
     for body, histogram in zip(bodies, histograms, strict=True):
         depth = (histogram.log_transform(found) / rate).mid()
