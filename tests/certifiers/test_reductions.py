@@ -240,12 +240,12 @@ def test_a_case_of_an_odd_power_may_end_at_zero():
     assert float(certify(text)) == pytest.approx(1 / 24, rel=1e-14)
 
 
-def test_many_cases_that_need_the_bracket_are_left_to_one_bracket():
+def test_many_cases_that_need_a_last_resort_are_left_to_one_model():
     problem = pl.parse(f"cdf({N} * Gumbel(0, 1) + Cauchy(0, 1) + Poisson(5), 1)")
     request = Request(100, prover=prove)
-    with pytest.raises(UnableError, match="bracketed"):
+    with pytest.raises(UnableError, match="last resort"):
         CONDITIONING.enclose(problem, request)
-    assert request.relied_on == ["bracket"]
+    assert request.relied_on == ["polynomial"]
 
 
 def test_atom_spacing():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flint import arb
 
 from precisionlab.certifiers.base import Request
-from precisionlab.certifiers.reductions.events import without_the_bracket
+from precisionlab.certifiers.reductions.events import without_a_last_resort
 from precisionlab.errors import InputError, OutOfTimeError, UnableError
 from precisionlab.problems import Variable
 from precisionlab.problems.quantities import Moment
@@ -49,7 +49,7 @@ def count_limit(mean: arb, variance: arb) -> NormalLimit:
 def _limit(terms: Terms, request: Request) -> NormalLimit:
     mean = variance = third = arb(0)
     for term, copies in terms:
-        without_the_bracket(request, partial(request.prove, Moment(term, 1), 1))
+        without_a_last_resort(request, partial(request.prove, Moment(term, 1), 1))
         m4, m3, m2, m1 = (request.prove(Moment(term, k)) for k in (4, 3, 2, 1))
         second, fourth = m2 - m1 * m1, m4 - m1 * (4 * m3 - m1 * (6 * m2 - 3 * m1 * m1))
         mean, variance = mean + copies * m1, variance + copies * second

@@ -54,7 +54,10 @@ class Models(Calculus[Model]):
         return self._combined(self.modeller.multiply, terms)
 
     def _combined(self, operation: Callable[[Model, Model], Model], terms: Terms) -> Model:
-        return in_pairs(operation, (repeated(operation, self.of(term), copies) for term, copies in terms))
+        """Discrete terms come last, where an atom only moves a density and need not be fitted with it."""
+        groups = ([(x, copies) for x, copies in terms if x.has_density == kind] for kind in (True, False))
+        powers = ([repeated(operation, self.of(x), copies) for x, copies in group] for group in groups)
+        return in_pairs(operation, (in_pairs(operation, group) for group in powers if group))
 
     def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> Model:
         return mixed((ball(weight), self.of(part)) for part, weight in zip(parts, weights, strict=True))

@@ -13,6 +13,8 @@ from precisionlab.problems.intervals import Interval
 from precisionlab.problems.quantities import Cdf, Pmf, Prob, Sf
 from precisionlab.problems.support import Support
 
+_LAST_RESORTS = ("polynomial", "bracket")
+
 
 def settled(x: Variable | Constant, interval: Interval) -> int | None:
     """0 or 1 if the support alone decides the probability."""
@@ -24,21 +26,21 @@ def settled(x: Variable | Constant, interval: Interval) -> int | None:
 
 
 def one_of_many(x: Variable | Constant, interval: Interval, request: Request, bits: int | None = None) -> arb:
-    """As `chance`, but it gives up if that takes the bracket, since one bracket of the whole is far quicker."""
+    """As `chance`, but it gives up if that takes a last resort, since one model of the whole is far quicker."""
     if isinstance(x, Variable):
         x, scale, shift = x.as_affine()
         interval = interval.before(scale, shift)
-    # The first is scouted at one bit, which costs the bracket only its coarse pass. A reduction would ask for more.
+    # The first is scouted at one bit, which costs a last resort only its coarse pass. A reduction would ask for more.
     for wanted in (bits,) if request.relied_on else (1, bits):
-        value = without_the_bracket(request, partial(chance, x, interval, request, wanted))
+        value = without_a_last_resort(request, partial(chance, x, interval, request, wanted))
     return value
 
 
-def without_the_bracket(request: Request, prove: Callable[[], arb]) -> arb:
+def without_a_last_resort(request: Request, prove: Callable[[], arb]) -> arb:
     before = len(request.relied_on)
     value = prove()
-    if any("bracket" in name for name in request.relied_on[before:]):
-        raise UnableError("a simpler problem can only be bracketed")
+    if any(last in name for name in request.relied_on[before:] for last in _LAST_RESORTS):
+        raise UnableError("a simpler problem needs a last resort, which can take the whole")
     return value
 
 

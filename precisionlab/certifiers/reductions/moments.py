@@ -9,7 +9,7 @@ from precisionlab.backends import BallBackend
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.expressions import exactly, known_variable
 from precisionlab.certifiers.reductions.cases import cases, has_cases
-from precisionlab.certifiers.reductions.events import without_the_bracket
+from precisionlab.certifiers.reductions.events import without_a_last_resort
 from precisionlab.certifiers.reductions.moment_bounds import moment_ceiling, unlikely_part
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import Constant, Problem, Variable, constant
@@ -57,7 +57,7 @@ class _Expectations:
             if isinstance(y, Constant):
                 total += mass * ball(y**k)
             else:
-                total += mass * without_the_bracket(request, partial(self.of, Moment(y, k)))
+                total += mass * without_a_last_resort(request, partial(self.of, Moment(y, k)))
         return total
 
 

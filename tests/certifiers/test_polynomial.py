@@ -1,0 +1,82 @@
+"""Polynomial models, against published values, closed forms and the other certifiers."""
+
+import pytest
+from flint import arb, ctx
+
+import precisionlab as pl
+from precisionlab.certifiers import CERTIFIERS
+from precisionlab.certifiers.polynomial.certifier import POLYNOMIAL
+from precisionlab.certifiers.prover import prove
+from precisionlab.deadline import Deadline
+
+N, U, E = "Normal(0, 1)", "Uniform(0, 1)", "Exponential(scale=1)"
+
+GENERAL = {
+    "sf(iid_sum(StudentT(3), 5), 100)": "5.551141755887455988452110038916719e-6",
+    "sf(iid_sum(StudentT(4), 5), 1000)": "1.500110031463792346898121700609705e-11",
+    f"cdf(iid_sum(Cauchy(0, 1) * {U}, 3), 1)": "0.6991854638813850663277530999699652",
+    f"cdf(iid_sum({E} * LogNormal(0, 1), 3), 0.01)": "7.226385371813022160174499883016431e-7",
+    "sf(Normal(10, 1) * Normal(5, 0.5) * Normal(2, 0.1), 200)": "4.436706523677521795377406225285603e-8",
+    "cdf(iid_product(Beta(5, 2), 4), 1e-4)": "5.836677748263116004222361356222282e-14",
+    "sf(iid_sum(Beta(2, 5), 10), 8)": "1.479471585982429998434394366674309e-22",
+    f"cdf(iid_sum(log(1 + 10*{E}), 4), 1)": "8.508918936953502007111109363217530e-6",
+    "cdf(LogNormal(2, 1) / iid_sum(LogNormal(0, 1), 6), 0.01)": "3.931534162282318892957468997815457e-5",
+}
+
+
+@pytest.fixture(autouse=True)
+def _precision():
+    with ctx.workprec(200):
+        yield
+
+
+def modelled(text, bits=16):
+    ball = prove(pl.parse(text), bits, Deadline(), [POLYNOMIAL]).ball
+    assert ball.rel_accuracy_bits() >= bits
+    return ball
+
+
+@pytest.mark.parametrize("text", GENERAL)
+def test_general_expressions(text):
+    assert modelled(text).contains(arb(GENERAL[text]))
+
+
+def test_thirty_digits():
+    text = f"cdf(iid_sum(log(1 + 10*{E}), 4), 1)"
+    enclosure = pl.certify(text, 30)
+    assert enclosure.digits >= 30
+    assert enclosure.to_arb().overlaps(arb(GENERAL[text], "1e-39"))
+
+
+@pytest.mark.parametrize(
+    ("text", "other"),
+    [
+        (f"cdf(iid_sum({U}, 5), 1/3)", "closed-form"),
+        (f"prob({U} + Uniform(0, sqrt(2)) - {E}, -0.3, 0.7)", "contour"),
+        (f"pdf(iid_sum({U}, 4), 1.7)", "closed-form"),
+        ("cdf(iid_sum(Weibull(1.5, 1), 3), 1)", "series"),
+        ("sf(iid_sum(LogNormal(0, 0.5), 4), 9)", "contour"),
+        (f"pdf(Gamma(0.5, scale=1) + Gamma(2.5, scale=3) + {N}, 2)", "contour"),
+        ("cdf(iid_sum(LogNormal(0, 0.125), 16), 8)", "contour"),
+        (f"sf({N} + {E} + Gumbel(0, 1), 230)", "contour"),
+        ("cdf(Beta(0.5, 0.7) / 3 + StudentT(2.5), 0.4)", "quadrature"),
+        ("pdf(Normal(1, 1) * Gumbel(0, 1), -0.7)", "quadrature"),
+        ("sf(StudentT(3) + Pareto(2.5, 1), 1e30)", "quadrature"),
+        ("sf(Normal(1, 1) / Normal(2, 3), 5)", "quadrature"),
+        (f"cdf(Rayleigh(1) * {E} * Weibull(3, 1), 1e-40)", "log-contour"),
+        (f"sf({N} * Laplace(0, 1) * Rayleigh(1), 1e4)", "log-contour"),
+        (f"cdf(abs({N} + Laplace(1, 1))**3, 2)", "change-of-variable"),
+        (f"cdf(1 / ({N} + {E}), -2)", "change-of-variable"),
+        ("cdf(Poisson(2) * Gumbel(1, 1) + Bernoulli(0.3), 1)", "conditioning"),
+        ("pmf(Poisson(2) * Gumbel(1, 1) + Bernoulli(0.3), 1)", "conditioning"),
+        (f"quantile({N} + {E}, 0.999)", "straddle"),
+        (f"quantile(Bernoulli(0.5) * ({N} + {E}), 0.4)", "straddle"),
+        (f"moment(({N} + {E})**3, 1)", "independence"),
+        (f"cdf({N} * {U} + Laplace(0, 1), 1)", "bracket"),
+    ],
+)
+def test_it_overlaps_the_other_certifiers(text, other):
+    others = [each for each in CERTIFIERS if each.name in (other, "difference")]
+    theirs = prove(pl.parse(text), 4 if other == "bracket" else 40, Deadline(), others).ball
+    assert theirs.rel_accuracy_bits() >= 4
+    assert modelled(text).overlaps(theirs)
