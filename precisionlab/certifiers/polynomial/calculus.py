@@ -4,7 +4,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from flint import arb, ctx
+from flint import ctx
 
 from precisionlab.certifiers.polynomial.cells import TOLERANCE, grade
 from precisionlab.certifiers.polynomial.model import Model, Modeller, mixed
