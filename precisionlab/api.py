@@ -1,9 +1,12 @@
 """The public names. `precisionlab` itself offers them, and imports this module when one is first used."""
 
 from precisionlab import testing
+from precisionlab.auditing.checking import audit, check
+from precisionlab.auditing.result import Audit, CheckedRow
 from precisionlab.backends import Backend, get_backend
 from precisionlab.errors import (
     CertificationError,
+    ExecutorLostError,
     InputError,
     LimitError,
     LongRunWarning,
@@ -11,7 +14,6 @@ from precisionlab.errors import (
     UnableError,
     UndecidedError,
     UnsupportedError,
-    WorkersLostError,
 )
 from precisionlab.families import *
 from precisionlab.language import parse
@@ -38,6 +40,7 @@ from precisionlab.results.enclosure import Enclosure
 from precisionlab.results.estimate import Estimate
 from precisionlab.solving.approximation import approximate
 from precisionlab.solving.certification import certify
+from precisionlab.solving.curves import Curve, curve
 from precisionlab.solving.distances import kolmogorov, total_variation
 from precisionlab.solving.evaluation import evaluate
 from precisionlab.sweeping.files import read_results

@@ -48,7 +48,7 @@ class CertificationError(UnableError):
         self.enclosure = enclosure
 
 
-class WorkersLostError(UnableError):
+class ExecutorLostError(UnableError):
     """A cluster or executor lost tasks that it was given. `finished` holds what was done of that stage of the work."""
 
     def __init__(self, message: str, finished: Any = None) -> None:

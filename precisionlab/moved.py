@@ -80,6 +80,7 @@ MOVED = {
     "methods.gmra.settings": "methods.gmra.tuning.settings",
     "methods.gmra.summation": "methods.gmra.tuning.summation",
     "methods.gmra.work": "methods.gmra.planning.work",
+    "reporting.model": "results.panels",
     "reporting.writing": "reporting.folder",
     "methods.orthant.craig": "methods.orthant.strategy",
 }

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 # BLAS threads collapse when test workers share the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "agg")
 
 import numpy as np
 import pytest

@@ -3,12 +3,17 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
+from precisionlab import limits
+from precisionlab.auditing.arrays import keyed_record
 from precisionlab.auditing.records import Columns, Record
 from precisionlab.errors import InputError
 
 _SPACE = re.compile(r"\s*")
+_NEXT_OBJECT = re.compile(r'\}[\s,]*(?:"[0-9]+":\s*)?\{')
+_NEXT_LIST = re.compile(r"\][\s,]*\[")
 
 
 def _no_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -19,6 +24,14 @@ def _no_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_no_repeated_keys)
+
+
+def _count(text: str) -> None:
+    """Refuse too much before any of it is built. Rows are objects or lists that follow one another."""
+    limits.FILE_CELLS.check(sum(map(text.count, ",[{")))
+    if text.count("{") + text.count("[") > limits.ROWS.most:
+        for following in (_NEXT_OBJECT, _NEXT_LIST):
+            limits.ROWS.check(1 + sum(1 for _ in islice(following.finditer(text), limits.ROWS.most)))
 
 
 def _documents(text: str) -> Iterator[tuple[int, Any]]:
@@ -47,8 +60,10 @@ def _as_rows(document: Any, columns: Columns) -> list[Any]:
         if all(isinstance(value, list) for value in values):
             if len(set(map(len, values))) > 1:
                 raise InputError("the columns have different lengths")
+            limits.ROWS.check(len(values[0]))
             return [_paired(list(document), list(row)) for row in zip(*values, strict=True)]
         if all(isinstance(value, dict) for value in values):
+            limits.ROWS.check(max(map(len, values)))
             labels = dict.fromkeys(label for value in values for label in value)
             return [{name: column[label] for name, column in document.items() if label in column} for label in labels]
         return [document]
@@ -71,17 +86,21 @@ def _cell(value: Any, depth: int = 0) -> str:
 
 
 def read_json(text: str, columns: Columns) -> list[Record]:
+    _count(text)
     documents = list(_documents(text))
     if len(documents) == 1:
         rows = [(f"row {number}", row) for number, row in enumerate(_as_rows(documents[0][1], columns), 1)]
     else:
         rows = [(f"line {line}", document) for line, document in documents]
+    limits.ROWS.check(len(rows))
     records = []
     for place, row in rows:
+        if isinstance(row, list):
+            if columns.given is None:
+                raise InputError(f"{place} is a list, with no key for each column: {columns.how_to_name()}")
+            row = _paired(list(columns.given), row)
         if not isinstance(row, dict):
             raise InputError(f"{place} is not an object with a key for each column")
-        if columns.missing(positions := columns.locate(list(row), place)):
-            raise columns.absent(list(row), place)
-        values = list(row.values())
-        records.append(Record(place, {name: _cell(values[position]) for name, position in positions.items()}))
+        cells = keyed_record(place, row, columns).cells
+        records.append(Record(place, {name: _cell(value) for name, value in cells.items()}))
     return records

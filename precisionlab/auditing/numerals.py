@@ -8,7 +8,7 @@ from enum import StrEnum
 from fractions import Fraction
 
 from precisionlab import limits
-from precisionlab.errors import InputError
+from precisionlab.errors import InputError, LimitError, as_typed
 from precisionlab.problems.literals import read_decimal
 from precisionlab.problems.node import brief
 
@@ -19,7 +19,7 @@ class Mark(StrEnum):
 
 
 _MINUS_SIGNS = str.maketrans("−–‐‑’", "----'", "\u200b\u200e\u200f\ufeff")
-_WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?|(?:np\.|numpy\.)?(?:float\d*|int\d*|mpf)\('?(.*?)'?\)""")
+_WRAPPED = re.compile(r"""="(.*)"|'(.*?)'?|(?:np\.|numpy\.)?(?:float\d*|int\d*|complex\d+|mpf)\('?(.*?)'?\)""")
 _NOT_A_NUMBER = re.compile(
     r"[+-]?(nan(\(\w*\))?|1\.#(ind|qnan)0*)||na|n/a|null|none|<na>|missing|#(num!|n/a|div/0!|value!)"
 )
@@ -30,6 +30,10 @@ _DECIMAL = re.compile(
     r"(?P<sign>[+-]?) ?(?P<digits>[0-9.,][0-9.,' ]*?)"
     r"(?:(?:[edq]|\*\^| ?[x×*·] ?10\^)(?P<power>[+-]?[0-9]+)|(?P<bare_power>[+-][0-9]{3}))?(?P<percent> ?%)?"
 )
+# Python, MATLAB and R, Julia, Mathematica; and Fortran's pair.
+_IMAGINARY = re.compile(r"(.*?) ?\*? ?(?:j|im|i)")
+_REAL_THEN_IMAGINARY = re.compile(r"(.*?[^edqp^+ -]) ?\+?([+-].*)")
+_PAIR = re.compile(r"\(([^,]*\.[^,]*),([^,]*\.[^,]*)\)")
 _ONE_SEPARATOR_BEFORE_THREE_DIGITS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LONGEST_NUMERAL = 2 * limits.NUMBER_DIGITS.most
 
@@ -93,8 +97,33 @@ def read_number(text: str, mark: Mark | None, is_stated: bool = False) -> Fracti
         if mark is None or not (is_stated or (mark == Mark.COMMA) == ("," in match["digits"])):
             raise InputError(
                 f"{brief(text.strip())!r} may have a decimal mark or a thousands separator: "
-                "say which mark the file uses, with --decimal point or --decimal comma"
+                "say which mark the file uses, with "
+                + as_typed("--decimal point or --decimal comma", 'decimal="point" or decimal="comma"')
             )
         readings = {mark: readings[mark]}
     value = read_decimal(f"{match['sign']}{readings.popitem()[1]}e{match['power'] or match['bare_power'] or 0}")
     return value / 100 if match["percent"] else value
+
+
+def read_parts(text: str, mark: Mark | None, is_stated: bool = False) -> tuple[Fraction | float, ...]:
+    """A real number alone, or the two parts of a complex one. Empty for text that is neither."""
+    if (real := read_number(text, mark, is_stated)) is not None:
+        return (real,)
+    if pair := _PAIR.fullmatch(plain := _plain(text)):
+        texts = pair.groups()
+    elif imaginary := _IMAGINARY.fullmatch(plain[1:-1].strip() if plain[0] + plain[-1] == "()" else plain):
+        both = _REAL_THEN_IMAGINARY.fullmatch(imaginary[1])
+        first, second = both.groups() if both else ("0", imaginary[1])
+        texts = first, second.replace(" ", "") + "1" * (second.strip() in ("", "+", "-"))  # Excel writes 2+i
+    else:
+        return ()
+    parts = [part for each in texts if (part := read_number(each, mark, is_stated)) is not None]
+    return tuple(parts) if len(parts) == 2 else ()
+
+
+def is_numeral(text: str) -> bool:
+    """Under either decimal mark. NaN and an empty cell count, since they stand where a number should."""
+    try:
+        return bool(read_parts(text, Mark.POINT, is_stated=True))
+    except LimitError:
+        return True

@@ -1,29 +1,28 @@
-"""From a user's file to a problem and a claimed value for each row."""
+"""From a user's table to a problem and a claimed value for each row."""
 
 import math
+import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
-from precisionlab import limits
-from precisionlab.auditing.delimited import read_delimited
-from precisionlab.auditing.json_tables import read_json
-from precisionlab.auditing.numerals import Mark, decimal_marks, read_number
+import numpy as np
+
+from precisionlab.auditing.numerals import Mark, decimal_marks, read_parts
 from precisionlab.auditing.records import Columns, Record
+from precisionlab.auditing.sources import read_source
+from precisionlab.auditing.stored_numbers import Part, part_text, parts_of
 from precisionlab.backends import get_backend
-from precisionlab.backends.exact import full_text
 from precisionlab.errors import InputError
-from precisionlab.language import free_names, parse
-from precisionlab.problems import Constant, Problem, constant
-from precisionlab.problems.node import brief
-from precisionlab.running.files import read_text
-from precisionlab.solving.templates import bind
-
-Marks = Mapping[str, Mark | None]
+from precisionlab.language import parse
+from precisionlab.problems import Constant, Problem, constant, parameters
+from precisionlab.problems.complex_constants import complex_constant
+from precisionlab.problems.node import Node, brief
+from precisionlab.running.files import read_bytes
+from precisionlab.solving.templates import bind, names_to_bind
 
 # The problem language would take these for arithmetic.
 _DATE_OR_ACCOUNTING = re.compile(r"\d{1,4}([-/])\d{1,2}\1\d{1,4}.*|\([\d.,]+\)|0\d/\d+|\d+/0\d|\d+-\d+")
@@ -38,90 +37,147 @@ class Inputs(StrEnum):
 @dataclass(frozen=True)
 class Submission:
     place: str
-    inputs: str
-    """The row's bindings, for display."""
+    inputs: Mapping[str, str]
+    """The text of each of the problem's free names."""
     problem: Problem | None
     refusal: str | None
     """Why the row's inputs state no problem, such as a negative sigma."""
-    value: tuple[Fraction | float, ...]
-    """The real part, and the imaginary one if the file has it. A float is NaN or infinite."""
+    value: tuple[Part, ...]
+    """The real part, and the imaginary one if there is one. Empty if the function that was to give it raised."""
+    failure: str | None = None
+    """What it raised."""
 
 
-def read_submissions(path: Path, template: str, column: str, inputs: Inputs, mark: Mark | None) -> list[Submission]:
-    names = free_names(template)
+def submit(
+    place: str, template: str, given: Mapping[str, object], value: tuple[Part, ...], inputs: Inputs | None
+) -> Submission:
+    """Each input is a number, a tuple of its parts, something of the problem language, or a list of those."""
+    shown = {name: _text(each) for name, each in given.items()}
+    try:
+        problem = bind(template, {name: _as_seen(each, inputs) for name, each in given.items()}, shown)
+    except InputError as error:
+        return Submission(place, shown, None, str(error), value)
+    return Submission(place, shown, problem, None, value)
+
+
+def require_a_problem(submissions: Sequence[Submission]) -> None:
+    """If no row states a problem, the fault is in the problem's text."""
+    if all(submission.problem is None for submission in submissions):
+        raise InputError(f"{submissions[0].place}: {submissions[0].refusal}")
+
+
+def read_submissions(
+    source: object,
+    template: str,
+    column: str,
+    inputs: Inputs | None,
+    mark: Mark | None,
+    header: Sequence[str] | None = None,
+) -> list[Submission]:
+    """`source` is a file's path or a table in memory, and `header` names its columns if it does not."""
+    names = names_to_bind(template)
     if column in names:
         raise InputError(f"{column} is both a name in the problem and the column to check: rename one")
-    text = read_text(path)
+    columns = Columns([*names, column], [f"{column}_imag"], header)
+    if not isinstance(source, str | os.PathLike):
+        return _submissions(read_source(source, columns), template, columns, inputs, mark)
+    data = read_bytes(path := Path(source))
     try:
-        wanted = [*names, column, f"{column}_imag"]
-        records = read_records(text, Columns(wanted[:-1], wanted[-1:]), path.suffix.lower())
-        columns = {name: [record.cells.get(name, "") for record in records] for name in wanted}
-        marks: Marks = dict.fromkeys(wanted, mark) if mark else decimal_marks(columns)
-        submissions = [_submission(record, template, names, inputs, marks, mark is not None) for record in records]
+        return _submissions(read_source(data, columns, path.suffix.lower()), template, columns, inputs, mark)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
-    if all(submission.problem is None for submission in submissions):
-        raise InputError(f"{path}: {submissions[0].place}: {submissions[0].refusal}")
+
+
+def _submissions(
+    records: Sequence[Record], template: str, columns: Columns, inputs: Inputs | None, mark: Mark | None
+) -> list[Submission]:
+    *names, column, imaginary = wanted = [*columns.required, *columns.optional]
+    texts = {name: [cell for row in records if isinstance(cell := row.cells.get(name), str)] for name in wanted}
+    marks = dict.fromkeys(wanted, mark) if mark else decimal_marks(texts)
+    submissions = []
+    for record in records:
+        given: dict[str, object] = {}
+        value: tuple[Part, ...] = ()
+        for name, cell in record.cells.items():
+            try:
+                if name in names:
+                    given[name] = _input(cell, marks[name], mark is not None)
+                elif len(value := value + _value(cell, marks[name], mark is not None)) > 2:
+                    raise InputError("the value has an imaginary part already")
+            except InputError as error:
+                raise type(error)(f"{record.place}, column {name}: {error}") from None
+        submissions.append(submit(record.place, template, given, value, inputs))
+    require_a_problem(submissions)
+    if any(s.problem and s.problem.is_complex for s in submissions) and all(len(s.value) == 1 for s in submissions):
+        raise InputError(f"the problem's value is complex: write {column} as in 1+2j, or add a column {imaginary}")
     return submissions
 
 
-def read_records(text: str, columns: Columns, suffix: str = "") -> list[Record]:
-    if not text.strip():
-        raise InputError("the file is empty")
-    is_json = suffix in (".json", ".jsonl", ".ndjson") or re.match(r'\s*(\[\s*[{\]]|\{\s*")', text)
-    if not (records := (read_json if is_json else read_delimited)(text, columns)):
-        raise InputError("there are no rows to check")
-    limits.ROWS.check(len(records))
-    return records
+def _input(cell: object, mark: Mark | None, is_stated: bool) -> object:
+    """It may be anything of the problem language, such as sqrt(2) or a list."""
+    if not isinstance(cell, str):
+        return stored_input(cell)
+    if not cell.strip():
+        raise InputError("the cell is empty")
+    return read_parts(cell, mark, is_stated) or _expression(cell, tell_why="(" in cell)
 
 
-def _submission(
-    record: Record, template: str, names: Sequence[str], inputs: Inputs, marks: Marks, is_stated: bool
-) -> Submission:
-    cells: dict[str, Any] = {}
-    for name, text in record.cells.items():
-        try:
-            if name in names and not text.strip():
-                raise InputError("the cell is empty")
-            cells[name] = read_number(text, marks[name], is_stated)
-            if cells[name] is None:
-                cells[name] = _expression(text, is_input=name in names)
-        except InputError as error:
-            raise type(error)(f"{record.place}, column {name}: {error}") from None
-    value = tuple(cell for name, cell in cells.items() if name not in names)
-    shown = " ".join(f"{name}={brief(_text(cells[name]), 24)}" for name in names)
-    try:
-        problem = bind(template, {name: _as_seen(cells[name], inputs) for name in names})
-    except InputError as error:
-        return Submission(record.place, shown, None, str(error), value)
-    if problem.is_complex and len(value) == 1:
-        raise InputError(f"the problem's value is complex: add a column {list(cells)[-1]}_imag")
-    return Submission(record.place, shown, problem, None, value)
+def stored_input(value: object) -> object:
+    if isinstance(value, Node):
+        return value
+    return (
+        [stored_input(entry) for entry in parameters.entries("", value)]
+        if parameters.is_list(value)
+        else parts_of(value)
+    )
 
 
-def _text(cell: Any) -> str:
-    return full_text(constant(cell) if isinstance(cell, Fraction) else cell)
+def _value(cell: object, mark: Mark | None, is_stated: bool) -> tuple[Part, ...]:
+    """It may also be a fraction."""
+    if not isinstance(cell, str):
+        return parts_of(cell)
+    if parts := read_parts(cell, mark, is_stated):
+        return parts
+    if not isinstance(value := _expression(cell, tell_why=False), Constant) or value.rational is None:
+        raise _not_a_number(cell)
+    return (value.rational,)
 
 
-def _expression(text: str, is_input: bool) -> Any:
-    """An input may be anything of the problem language, such as sqrt(2) or a list; a value may be a fraction."""
-    refusal = InputError(f"{brief(text.strip())!r} is not a number")
+def _expression(text: str, tell_why: bool) -> object:
     if _DATE_OR_ACCOUNTING.fullmatch(text.strip()) or "#" in text:
-        raise refusal
+        raise _not_a_number(text)
     try:
-        value = parse(text)
+        return parse(text)
     except InputError as error:
-        raise (error if is_input and "(" in text else refusal) from None
-    if not is_input and (not isinstance(value, Constant) or value.rational is None):
-        raise refusal
-    return value if is_input else value.rational
+        raise (error if tell_why else _not_a_number(text)) from None
 
 
-def _as_seen(value: Any, inputs: Inputs) -> Any:
+def _not_a_number(text: str) -> InputError:
+    return InputError(f"{brief(text.strip())!r} is not a number")
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_text, value))}]"
+    if not isinstance(value, tuple):
+        return str(value)
+    real, imag = (*map(part_text, value), "")[:2]
+    return f"{real}{'+' * (imag[0] != '-')}{imag}j" if imag and value[1] != 0 else real
+
+
+def _as_seen(value: object, inputs: Inputs | None) -> object:
+    """By default a decimal is taken as written, and a float as stored."""
     if isinstance(value, list):
         return [_as_seen(entry, inputs) for entry in value]
-    if inputs == Inputs.DECIMAL or not isinstance(value, Fraction | Constant):
+    if isinstance(value, tuple):
+        real, *imag = (_as_seen(part, inputs) for part in value)
+        return complex_constant(constant(real), constant(imag[0])) if imag else real
+    if isinstance(value, float | np.floating):
+        if inputs == Inputs.DECIMAL or not np.isfinite(value):
+            return value
+        value = Fraction(*value.as_integer_ratio())
+    if inputs in (None, Inputs.DECIMAL) or not isinstance(value, Fraction | Constant):
         return value
-    with (b := get_backend(inputs.value)).scope():
+    with (b := get_backend(str(inputs))).scope():
         rounded = float(b.real(value))
     return Fraction(rounded) if math.isfinite(rounded) else rounded

@@ -8,8 +8,7 @@ from typing import Annotated
 
 import typer
 
-from precisionlab.cli.output import ExitCode, say
-from precisionlab.cli.streams import guarded_streams
+from precisionlab.cli.streams import ExitCode, guarded_streams, say
 from precisionlab.errors import InputError, PrecisionLabError, advising_flags
 from precisionlab.version import __version__
 

@@ -10,38 +10,54 @@ from precisionlab.cli.output import Format, progress_bar, say_some, show
 from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError
 from precisionlab.problems.node import brief
+from precisionlab.reporting.plots import save_plot
+from precisionlab.results.charts import values_panel
 from precisionlab.results.estimate import Estimate
+from precisionlab.results.rows import with_inputs
 from precisionlab.results.tables import aligned, cell_text
+from precisionlab.solving import templates
 from precisionlab.solving.evaluation import evaluate_with
-from precisionlab.solving.templates import Instance
+from precisionlab.solving.templates import Instance, expanded
 
 
 def command(
     problem: options.ProblemText,
-    method: Annotated[str | None, typer.Option(metavar="M", help="By default, a closed form comes first.")] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="M", help="A name or FILE.py:FUNCTION. By default, a closed form comes first.")
+    ] = None,
     backend: Annotated[str, typer.Option(metavar="B", help="float32, float64, mpN or arbN.")] = "float64",
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="NAME=V", help="A setting of the method. Repeatable.")
     ] = None,
     bindings: options.For = None,
     form: options.OutputFormat = Format.TABLE,
+    plot: options.Plot = None,
 ) -> None:
     """The value is not certified."""
-    given = options.assignments("--set", settings)
+    given = {name: expanded(values) for name, values in options.assignments("--set", settings).items()}
     if "," in f"{method}{backend}" or any(len(values) > 1 for values in given.values()):
         raise InputError("eval takes one method, one backend and one value a setting: use sweep for several")
     chosen = {name: values[0] for name, values in given.items()}
-    instances = options.problems(problem, bindings)
+    template = options.problem_text(problem)
+    instances = templates.instances(template, options.assignments("--for", bindings))
+    options.claim_curve(plot, instances)
+    run = None if method is None else options.method(method)
     estimates: list[Estimate] = []
     with progress_bar() as progress:
         progress("evaluating", 0, len(instances))
         # In a worker, so that Ctrl-C need not wait for FLINT.
-        work = (evaluate_with(instance.problem, method, backend, chosen) for instance in instances)
+        work = (evaluate_with(instance.problem, run, backend, chosen) for instance in instances)
         for estimate in worker.stream(lambda: work, Deadline()):
             estimates.append(estimate)
             progress("evaluating", len(estimates), len(instances))
     say_some(_reason(*pair) for pair in zip(instances, estimates, strict=True) if pair[1].reason)
-    show([estimate.record() for estimate in estimates], form, lambda: _table(instances, estimates))
+    records = [with_inputs(e.record(), each.bindings) for each, e in zip(instances, estimates, strict=True)]
+    try:
+        if plot is not None:
+            values = [(each.bindings, e.snapshot) for each, e in zip(instances, estimates, strict=True)]
+            save_plot(values_panel(template, f"value on {estimates[0].backend}, not certified", values), plot)
+    finally:
+        show(records, form, lambda: _table(instances, estimates))
 
 
 def _reason(instance: Instance, estimate: Estimate) -> str:

@@ -2,30 +2,43 @@
 
 import math
 import os
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, redirect_stdout
+from fractions import Fraction
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from precisionlab.backends import Backend
 from precisionlab.cli.output import Format, progress_bar
-from precisionlab.errors import InputError
+from precisionlab.errors import InputError, PrecisionLabError
+from precisionlab.language import parse
 from precisionlab.language.tokens import split_values
+from precisionlab.problems import Problem, parameters
+from precisionlab.reporting.plots import claim_plot
 from precisionlab.running.cluster import cluster_executor
 from precisionlab.running.files import read_text
 from precisionlab.running.runner import Runner
 from precisionlab.running.store import Store
 from precisionlab.solving.templates import Instance, instances
+from precisionlab.user_code import load_function, names_a_function
 
 ProblemText = Annotated[
     str, typer.Argument(metavar="PROBLEM", help='Such as "cdf(Normal(0, 1), -30)", or @FILE.', show_default=False)
 ]
 For = Annotated[
     list[str] | None,
-    typer.Option("--for", metavar="NAME=V,V", help="Bind a free name in the problem to each value. Repeatable."),
+    typer.Option(
+        "--for",
+        metavar="NAME=V,V",
+        help="Bind a free name to each value, or to linspace(A, B, N) or geomspace(A, B, N). Repeatable.",
+    ),
 ]
 OutputFormat = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How rows are printed.")]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Also draw a plot, as .png, .svg or .pdf.")]
 Jobs = Annotated[int | None, typer.Option(metavar="J", help="Run in this many worker processes.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
@@ -52,6 +65,41 @@ def names(given: list[str] | None) -> list[str] | None:
 
 def problems(argument: str, bindings: list[str] | None) -> list[Instance]:
     return instances(problem_text(argument), assignments("--for", bindings))
+
+
+def method(name: str) -> str | Callable[..., Any]:
+    """One of ours by name, or the user's as FILE.py:FUNCTION."""
+    if not names_a_function(name):
+        return name
+    with redirect_stdout(sys.stderr):
+        function = load_function(name)
+
+    @wraps(function)
+    def with_typed_settings(problem: Problem, backend: Backend, **settings: str) -> Any:
+        try:
+            return function(problem, backend, **{key: _typed(text) for key, text in settings.items()})
+        except PrecisionLabError:
+            raise
+        except Exception as error:
+            raise InputError(f"{name} raised {type(error).__name__}: {error}") from None
+
+    return with_typed_settings
+
+
+def _typed(text: str) -> int | Fraction | str:
+    """A user's function has no readers for its settings, so it gets numbers where the text is one."""
+    try:
+        number = parameters.real("", parse(text)).rational
+    except InputError:
+        return text
+    return text if number is None else number if number.denominator > 1 else int(number)
+
+
+def claim_curve(path: Path | None, points: Sequence[Instance]) -> None:
+    if path is not None:
+        if len(points) < 2:
+            raise InputError("--plot draws a curve: give a free name several values, as with --for x=linspace(1,9,50)")
+        claim_plot(path)
 
 
 def seconds(timeout: float | None) -> float | None:

@@ -2,31 +2,23 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from enum import IntEnum, StrEnum
+from contextlib import contextmanager, redirect_stdout
+from enum import StrEnum
 from typing import Any
 
-from precisionlab.results.tables import one_line, records_csv
+from precisionlab.cli.streams import ExitCode, say
+from precisionlab.results.tables import records_csv
 from precisionlab.running.files import json_text
 
+__all__ = ["ExitCode", "Format", "progress_bar", "say", "say_some", "show"]
+
 _MOST_MESSAGES = 12
-
-
-class ExitCode(IntEnum):
-    FAILED_CHECK = 1
-    BAD_INPUT = 2
-    NOT_PROVED = 3
 
 
 class Format(StrEnum):
     TABLE = "table"
     CSV = "csv"
     JSON = "json"
-
-
-def say(message: str) -> None:
-    with suppress(OSError):
-        print(one_line(message), file=sys.stderr)
 
 
 def say_some(messages: Iterable[str]) -> None:
@@ -47,6 +39,13 @@ def show(records: Sequence[Mapping[str, Any]], form: Format, table: Callable[[],
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """For the time of the work. What a user's function prints meanwhile must not mix with the results."""
+    with redirect_stdout(sys.stderr), _bar() as update:
+        yield update
+
+
+@contextmanager
+def _bar() -> Iterator[Callable[[str, int, int], None]]:
     if not sys.stderr.isatty():
         yield lambda doing, done, total: None
         return

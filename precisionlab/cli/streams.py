@@ -5,11 +5,25 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from enum import IntEnum
 from typing import Any, TextIO
 
 from precisionlab.errors import InputError
 
 _IN_ASCII = str.maketrans({"±": "+/-", "≈": "~", "…": "...", "²": "^2", "×": "*"})
+
+
+class ExitCode(IntEnum):
+    FAILED_CHECK = 1
+    BAD_INPUT = 2
+    NOT_PROVED = 3
+
+
+def say(message: str) -> None:
+    from precisionlab.results.tables import one_line  # it needs numpy, which `--help` must not wait for
+
+    with suppress(OSError):
+        print(one_line(message), file=sys.stderr)
 
 
 class _Guarded:

@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from precisionlab.cli import options
-from precisionlab.cli.output import Format, say, show
-from precisionlab.errors import WorkersLostError
+from precisionlab.cli.output import Format, say, say_some, show
+from precisionlab.errors import ExecutorLostError
+from precisionlab.reporting.plots import claim_plot, save_plot
 from precisionlab.reporting.sweep_report import claim_folder, write_sweep
 from precisionlab.running.store import CACHE_FOLDER
 from precisionlab.sweeping.result import SweepResult
@@ -20,7 +21,9 @@ def command(
     problem: Annotated[
         str, typer.Argument(metavar="PROBLEM|SPEC.toml", help="A problem, @FILE or a spec.", show_default=False)
     ],
-    method: Annotated[list[str] | None, typer.Option(metavar="M,M", help="By default, the one eval picks.")] = None,
+    method: Annotated[
+        list[str] | None, typer.Option(metavar="M,M", help="Names or FILE.py:FUNCTION. By default, the one eval picks.")
+    ] = None,
     backend: Annotated[list[str] | None, typer.Option(metavar="B,B", help="[default: float32,float64,mp128]")] = None,
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="NAME=V,V", help="Values of a setting. Repeatable.")
@@ -34,6 +37,7 @@ def command(
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     form: options.OutputFormat = Format.TABLE,
+    plot: options.Plot = None,
 ) -> None:
     """Flags override a spec."""
     is_spec = problem.lower().endswith(".toml") and not problem.startswith("@")
@@ -46,19 +50,23 @@ def command(
         bindings={**spec.bindings, **options.assignments("--for", bindings)},
         split=spec.split and not no_split,
     )
-    cells = spec.cells()
+    cells = spec.cells(options.method)
+    if plot is not None:
+        claim_plot(plot)
     if out is not None:
         claim_folder(out, cells)
     try:
         with options.runner(jobs, scheduler, timeout, out and out / CACHE_FOLDER) as runner:
             result = run_cells(cells, runner, spec.split)
-    except WorkersLostError as loss:
+    except ExecutorLostError as loss:
         if isinstance(loss.finished, SweepResult) and loss.finished:
             _show(loss.finished, form)
         raise
     try:
         if out is not None:
             write_sweep(result, spec, out)
+        if plot is not None:
+            save_plot(result.panel(), plot)
     finally:
         _show(result, form)
     if out is not None:
@@ -68,5 +76,4 @@ def command(
 def _show(result: SweepResult, form: Format) -> None:
     show(result.records(), form, lambda: str(result))
     if form != Format.TABLE:
-        for message in dict.fromkeys(f"{row.method}: {row.message}" for row in result if row.message):
-            say(message)
+        say_some(f"{row.method}: {row.message}" for row in result if row.message)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from precisionlab import limits
-from precisionlab.errors import InputError, unknown_name
+from precisionlab.errors import InputError, as_typed, unknown_name
 from precisionlab.language.names import CONSTANTS, FUNCTIONS, signature
 from precisionlab.language.tokens import Token, error_at, tokenize
 from precisionlab.operations.sum import total
@@ -164,7 +164,8 @@ class _Parser:
         if name.lower() == "nan":
             raise InputError(f"{name} is not a finite number")
         if name not in CONSTANTS:
-            raise InputError(f"unknown name {brief(name)!r}: give it a value, as with --for {brief(name)}=1,2")
+            how = as_typed(f"--for {brief(name)}=1,2", f"parse(text, {brief(name)}=1)")
+            raise InputError(f"unknown name {brief(name)!r}: give it a value, as with {how}")
         return CONSTANTS[name]
 
     def arguments(self, closing: str) -> tuple[list[Any], dict[str, Any]]:

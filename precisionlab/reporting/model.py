@@ -6,9 +6,10 @@ Titles, labels and table cells are plain text throughout, so a user's text is sa
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 from precisionlab.reporting.claims import Claim
+from precisionlab.results.panels import Heatmap, Panel
 
 
 class Code(str):
@@ -23,45 +24,6 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     """A float shows 3 significant digits and goes into the CSV whole; None is blank; the rest is `str`."""
-
-
-@dataclass(frozen=True)
-class Series:
-    """Points that are not finite, or not positive on a log axis, are left out of the plot and kept in the CSV.
-
-    Plot the logarithm of values that leave the range of a double.
-    """
-
-    label: str
-    x: Sequence[float]
-    y: Sequence[float]
-    style: Literal["line", "points", "both", "guide"] = "both"
-    """A guide is dashed, for a bound or a predicted slope."""
-    color: int | None = None
-    """A place in the palette, to give related series one colour."""
-
-
-@dataclass(frozen=True)
-class Panel:
-    title: str
-    x_label: str
-    y_label: str
-    series: Sequence[Series]
-    x_scale: Literal["linear", "log", "log2"] = "linear"
-    y_scale: Literal["linear", "log", "log2"] = "linear"
-    y_limits: tuple[float, float] | None = None
-
-
-@dataclass(frozen=True)
-class Heatmap:
-    title: str
-    x_label: str
-    y_label: str
-    value_label: str
-    x: Sequence[float]
-    y: Sequence[float]
-    values: Sequence[Sequence[float]]
-    """One row for each y. NaN is left blank."""
 
 
 @dataclass(frozen=True)

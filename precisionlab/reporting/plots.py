@@ -1,38 +1,19 @@
-"""A figure as a PNG image, and the data behind it."""
+"""A report's figure as a PNG image, and the data behind it; and a single plot as a file."""
 
-import io
 import math
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from precisionlab.reporting.model import Figure, Heatmap, Panel
+from precisionlab.errors import InputError
+from precisionlab.reporting.model import Figure
+from precisionlab.results.drawing import image
+from precisionlab.results.panels import Heatmap, Panel
+from precisionlab.running.files import check_replaceable, make_folder, write_atomically
 
 DATA_COLUMNS = ("panel", "series", "x", "y", "value")
-# Okabe and Ito's colours, which colour-blind readers can tell apart, and three more of Paul Tol's.
-_PALETTE = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#CC79A7",
-    "#E69F00",
-    "#56B4E9",
-    "#000000",
-    "#882255",
-    "#999933",
-    "#332288",
-)
-_MARKERS = "osD^v<>pP*X"
-_STYLE: Any = {
-    "text.parse_math": False,  # a label is text, dollar signs and all
-    "font.size": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "legend.fontsize": 8,
-    "legend.frameon": False,
-}
-_MOST_LABELS_INSIDE = 4
+_SIGNATURE = "Drawn by precisionlab"
+_SIGNATURE_KEYS = {".png": "Software", ".svg": "Creator", ".pdf": "Creator"}
 
 
 def data_rows(figure: Figure) -> Iterator[tuple[Any, ...]]:
@@ -47,71 +28,18 @@ def data_rows(figure: Figure) -> Iterator[tuple[Any, ...]]:
 
 
 def png(figure: Figure) -> bytes:
-    import matplotlib.figure
-    import matplotlib.style
-
-    columns = min(figure.columns, len(figure.panels))
-    rows = math.ceil(len(figure.panels) / columns)
-    labels = max(len(panel.series) if isinstance(panel, Panel) else 0 for panel in figure.panels)
-    height = 3.5 + 0.17 * math.ceil(labels / 2) * (labels > _MOST_LABELS_INSIDE)
-    with matplotlib.style.context(["default", _STYLE]):
-        canvas = matplotlib.figure.Figure((7 if columns == 1 else 10.5, height * rows), layout="constrained")
-        for place, panel in enumerate(figure.panels, 1):
-            axes = canvas.add_subplot(
-                rows, columns, place, title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label
-            )
-            if isinstance(panel, Heatmap):
-                mesh = axes.pcolormesh(panel.x, panel.y, np.asarray(panel.values, float), shading="nearest")
-                canvas.colorbar(mesh, ax=axes, label=panel.value_label)
-            else:
-                _draw(axes, panel)
-        output = io.BytesIO()
-        canvas.savefig(output, format="png", dpi=110, metadata={"Software": None})
-    return output.getvalue()
+    return image(figure.panels, figure.columns, "png", {"Software": None})
 
 
-def _draw(axes: Any, panel: Panel) -> None:
-    lines = []
-    for index, series in enumerate(panel.series):
-        x, y = _plottable(series.x, panel.x_scale), _plottable(series.y, panel.y_scale)
-        place = index if series.color is None else series.color
-        lines += axes.plot(
-            x,
-            y,
-            color="0.45" if series.style == "guide" and series.color is None else _PALETTE[place % len(_PALETTE)],
-            linestyle={"points": "none", "guide": "--"}.get(series.style, "-"),
-            linewidth=1 if series.style == "guide" else 1.4,
-            marker=_MARKERS[index % len(_MARKERS)] if series.style in ("points", "both") else None,
-            markersize=4 if len(x) < 60 else 1.5,
-        )
-    if any(np.isfinite(line.get_xydata()).all(axis=1).any() for line in lines):
-        _set_scale(axes.xaxis, axes.set_xscale, panel.x_scale)
-        _set_scale(axes.yaxis, axes.set_yscale, panel.y_scale)
-    if panel.y_limits:
-        axes.set_ylim(*panel.y_limits)
-    axes.grid(alpha=0.25)
-    labelled = [(line, series.label) for line, series in zip(lines, panel.series, strict=True) if series.label]
-    if len(labelled) > _MOST_LABELS_INSIDE:
-        axes.legend(*zip(*labelled, strict=True), loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2)
-    elif labelled:
-        axes.legend(*zip(*labelled, strict=True))
+def claim_plot(path: Path) -> None:
+    """Refuse, before the work, a plot that could not be saved there. Ours are known by a signature inside."""
+    if path.suffix.lower() not in _SIGNATURE_KEYS:
+        raise InputError(f"a plot's name must end in one of {', '.join(_SIGNATURE_KEYS)}, and {path} does not")
+    check_replaceable(path, lambda content: _SIGNATURE.encode() in content)
+    make_folder(path.parent)
 
 
-def _plottable(values: Any, scale: str) -> Any:
-    array = np.array([math.nan if value is None else float(value) for value in values])
-    return np.where(np.isfinite(array) & ((array > 0) | (scale == "linear")), array, math.nan)
-
-
-def _set_scale(axis: Any, set_scale: Any, scale: str) -> None:
-    from matplotlib.ticker import NullFormatter
-
-    if scale == "linear":
-        return
-    # The default labels of a log axis are mathematical markup, which is switched off.
-    set_scale("log", base=2 if scale == "log2" else 10)
-    axis.set_major_formatter(lambda tick, _: f"{tick:.0f}" if scale == "log2" and 1 <= tick < 2**24 else f"{tick:g}")
-    lower, upper = axis.get_view_interval()
-    if scale == "log" and upper < 10 * lower:
-        axis.set_minor_formatter(lambda tick, _: f"{tick:g}")
-    else:
-        axis.set_minor_formatter(NullFormatter())
+def save_plot(panel: Panel, path: Path) -> None:
+    claim_plot(path)
+    kind = path.suffix.lower()
+    write_atomically(path, image([panel], 1, kind[1:], {_SIGNATURE_KEYS[kind]: _SIGNATURE}))

@@ -11,8 +11,10 @@ from precisionlab.backends import BallBackend, get_backend
 from precisionlab.problems import Constant
 from precisionlab.problems.node import brief
 from precisionlab.reporting.folder import ReportFolder
-from precisionlab.reporting.model import Figure, Panel, Report, Section, Series, Table
+from precisionlab.reporting.model import Figure, Report, Section, Table
 from precisionlab.reporting.writing import write_report
+from precisionlab.results.accuracy import digits_text
+from precisionlab.results.panels import Panel, Series
 from precisionlab.results.tables import cell_text
 from precisionlab.running.files import make_folder
 from precisionlab.running.store import CACHE_FOLDER
@@ -20,19 +22,17 @@ from precisionlab.sweeping import files
 from precisionlab.sweeping.cells import Cell
 from precisionlab.sweeping.result import SweepResult, SweepRow
 from precisionlab.sweeping.spec import SweepSpec
-from precisionlab.sweeping.table import digits_text, summarize
+from precisionlab.sweeping.table import is_one_table, parts, summarize
 
-_MOST_PLOTTED_PROBLEMS = 24
 _MOST_SERIES = 20
 
 
 def claim_folder(folder: Path, cells: Sequence[Cell]) -> None:
     """Refuse, before the work, if saving the sweep of these cells could fail or replace somebody's file."""
-    count = len({cell.problem for cell in cells})
-    tables = [f"problem-{number}.csv" for number in range(1, count + 1)]
-    figures = [
-        f"digits-{n}.{kind}" for n in range(1, min(count, _MOST_PLOTTED_PROBLEMS) + 1) for kind in ("png", "csv")
-    ]
+    inputs = {cell.problem: cell.inputs for cell in cells}
+    numbers = range(1, 2 if is_one_table(inputs.items()) else len(inputs) + 1)
+    tables = [f"problem-{number}.csv" for number in numbers]
+    figures = [f"digits-{number}.{kind}" for number in numbers for kind in ("png", "csv")]
     ReportFolder(folder, is_study=False).claim([*files.NAMES, *tables, *figures])
     make_folder(folder / CACHE_FOLDER)
 
@@ -47,18 +47,16 @@ def sweep_report(result: SweepResult, title: str) -> Report:
     statuses = ", ".join(f"{count} {status}" for status, count in Counter(row.status for row in result).most_common())
     findings = [f"{len(result)} cells on {len(groups)} problem{'s' * (len(groups) > 1)}: {statuses}."]
     sections = []
-    for number, (problem, rows) in enumerate(groups.items(), 1):
-        summary = summarize(rows)
-        blocks: list[str | Table | Figure] = [
-            *summary.heading[1:],
-            Table(f"problem-{number}", "Errors are relative.", summary.columns, summary.rows),
-            *summary.notes,
-        ]
-        if number <= _MOST_PLOTTED_PROBLEMS:
-            findings += _best(rows)
-            if panels := _panels(rows):
-                blocks.append(Figure(f"digits-{number}", "Correct digits of each cell that gave a value.", panels))
-        sections.append(Section(brief(problem, 200), blocks))
+    for number, rows in enumerate(parts(result), 1):
+        summary, is_of_many = summarize(rows), len(rows.by_problem()) > 1
+        table = Table(f"problem-{number}", "Errors are relative.", summary.columns, summary.rows)
+        panels = [rows.panel()] if is_of_many else _panels(rows)
+        figures = [Figure(f"digits-{number}", "Correct digits of each cell that gave a value.", panels)] * bool(panels)
+        findings += _worst(rows) if is_of_many else _best(rows)
+        before, after = (figures, []) if is_of_many else ([], figures)  # a long table would bury its plot
+        sections.append(
+            Section(brief(summary.heading[0], 200), [*summary.heading[1:], *before, table, *summary.notes, *after])
+        )
     return Report(title, "Every field of every row is in `results.csv` and `results.json`.", findings, (), sections)
 
 
@@ -68,6 +66,16 @@ def _best(rows: SweepResult) -> list[str]:
     best = max(measured, key=lambda row: round(min(row.correct_digits or 0, 1e9), 1))
     where = f"`{best.method}` on {best.backend} {cell_text(best.given)}".strip()
     return [f"`{brief(best.problem, 120)}`: the most correct digits, {digits_text(best.error)}, are from {where}."]
+
+
+def _worst(rows: SweepResult) -> list[str]:
+    worst: dict[str, SweepRow] = {}
+    for row in sorted((row for row in rows if row.error), key=lambda row: row.correct_digits or 0):
+        worst.setdefault(f"`{row.method}` on {row.backend} {cell_text(row.given)}".strip(), row)
+    return [
+        f"{where} has its fewest correct digits, {digits_text(row.error)}, at `{brief(row.problem, 120)}`."
+        for where, row in list(worst.items())[:_MOST_SERIES]
+    ]
 
 
 def _panels(rows: SweepResult) -> list[Panel]:

@@ -7,16 +7,16 @@ from typing import Any
 from flint import arb, ctx
 from mpmath import mp
 
-from precisionlab.backends.snapshot import Raw, raw_float
+from precisionlab.backends.snapshot import Raw, Snapshot, raw_float
 from precisionlab.results.decimals import decimal, log10
-from precisionlab.threads import Exclusive
+from precisionlab.results.pickling import State, Stored
 
 _RESOLVING_BITS = 7
 """An error counts as measured once it is known to about one percent."""
 
 
 @dataclass(frozen=True, repr=False)
-class RelativeError(Exclusive):
+class RelativeError(Stored):
     """A measured error, or an upper bound where `is_bound`."""
 
     raw: Raw
@@ -49,12 +49,42 @@ class RelativeError(Exclusive):
     def __float__(self) -> float:
         return float(self.value)
 
+    def __format__(self, spec: str) -> str:
+        return format(self.value, spec) if spec else repr(self)
+
+    def __lt__(self, other: "RelativeError | float") -> bool:
+        return self.value < getattr(other, "value", other)
+
+    def __le__(self, other: "RelativeError | float") -> bool:
+        return self.value <= getattr(other, "value", other)
+
+    def __gt__(self, other: "RelativeError | float") -> bool:
+        return self.value > getattr(other, "value", other)
+
+    def __ge__(self, other: "RelativeError | float") -> bool:
+        return self.value >= getattr(other, "value", other)
+
     def text(self, digits: int = 3) -> str:
         """A decimal string. A bound is rounded up."""
         return decimal((self.value * (1 + 0.51 * 10 ** (1 - digits) * self.is_bound))._mpf_, digits, fixed=False)
 
+    def _to_state(self) -> State:
+        return super()._to_state() | {"raw": Snapshot(self.raw).to_json()}
+
+    @classmethod
+    def _from_state(cls, state: State) -> State:
+        return state | {"raw": Snapshot.from_json(state["raw"]).real}
+
     def __repr__(self) -> str:
         return "<" * self.is_bound + self.text(2)
+
+
+def digits_text(error: RelativeError | None) -> str:
+    if error is None:
+        return ""
+    if math.isinf(digits := error.correct_digits):
+        return "exact"
+    return f">{math.floor(digits)}" if error.is_bound else f"{digits:.1f}" if digits else "0"
 
 
 def relative_distance(value: Any, reference: Any) -> arb:

@@ -16,14 +16,14 @@ from precisionlab.language import parse
 from precisionlab.problems import Problem
 from precisionlab.problems.complex_constants import complex_parts
 from precisionlab.results.decimals import DecimalBall, decimal, proved_digits, widest
+from precisionlab.results.pickling import State, Stored
 from precisionlab.results.status import Status
-from precisionlab.threads import Exclusive
 
 EXTRA_DIGITS_SHOWN = 3
 
 
 @dataclass(frozen=True, repr=False)
-class Enclosure(Exclusive):
+class Enclosure(Stored):
     """The true value of `problem` is within `rad` of `mid`, by proof; each part of it, if it is complex."""
 
     problem: Problem
@@ -105,6 +105,13 @@ class Enclosure(Exclusive):
             "certifier": self.certifier,
             "status": self.status.value,
         }
+
+    def _to_state(self) -> State:
+        return super()._to_state() | {"snapshot": self.snapshot.to_json()}
+
+    @classmethod
+    def _from_state(cls, state: State) -> State:
+        return state | {"snapshot": Snapshot.from_json(state["snapshot"])}
 
     def __str__(self) -> str:
         row = self.record()

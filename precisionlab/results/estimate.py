@@ -14,12 +14,13 @@ from precisionlab.errors import UnableError
 from precisionlab.problems import Problem
 from precisionlab.results.decimals import decimal, round_trip_digits
 from precisionlab.results.enclosure import complex_text
+from precisionlab.results.pickling import State, Stored
+from precisionlab.results.settings import restored_settings, stored_settings
 from precisionlab.results.status import Status
-from precisionlab.threads import Exclusive
 
 
 @dataclass(frozen=True, repr=False)
-class Estimate(Exclusive):
+class Estimate(Stored):
     """A method's result. Nothing about it is certified: a `radius` covers rounding only."""
 
     problem: Problem
@@ -115,6 +116,19 @@ class Estimate(Exclusive):
         # Rounded up, after taking in the rounding of the printed midpoint.
         unit = mp.mpf(10) ** (1 - round_trip_digits(get_backend(self.backend).bits))
         return decimal(((self.radius + abs(self.value) * unit) * 1.006)._mpf_, 3)
+
+    def _to_state(self) -> State:
+        return super()._to_state() | {
+            "snapshot": self.snapshot and self.snapshot.to_json(),
+            "settings": stored_settings(self.method, self.settings),
+        }
+
+    @classmethod
+    def _from_state(cls, state: State) -> State:
+        return state | {
+            "snapshot": state["snapshot"] and Snapshot.from_json(state["snapshot"]),
+            "settings": restored_settings(state["method"], state["settings"]),
+        }
 
     def __str__(self) -> str:
         real, imag = self.value_text()

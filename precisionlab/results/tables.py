@@ -4,11 +4,13 @@ import csv
 import html
 import io
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from precisionlab.backends.exact import full_text
 
+WIDTH = 100
 _NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|nan)|[+-]?0x[0-9a-f.]+p[+-]?\d+", re.IGNORECASE)
 _FORMULA_START = re.compile(r"\s*[=+\-@]|[\t\r]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -37,6 +39,14 @@ def aligned(columns: Sequence[str], rows: Iterable[Sequence[Any]], right: Iterab
         "  ".join(f"{text:{side}{width}}" for text, side, width in zip(line, sides, widths, strict=True)).rstrip()
         for line in lines
     )
+
+
+def wrapped(lines: list[str]) -> str:
+    return "\n".join(textwrap.fill(one_line(line), WIDTH, subsequent_indent="  ") for line in lines)
+
+
+def html_lines(lines: Iterable[str]) -> str:
+    return f"<p>{'<br>'.join(map(html.escape, lines))}</p>"
 
 
 def html_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

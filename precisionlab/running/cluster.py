@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from precisionlab.errors import InputError, WorkersLostError
+from precisionlab.errors import ExecutorLostError, InputError
 from precisionlab.running.store import software_stamp
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def cluster_executor(address: str) -> Iterator[Executor]:
         try:
             stamps = client.run(software_stamp, on_error="return")
         except OSError as error:
-            raise WorkersLostError(f"the cluster at {address} was lost before any work was done: {error}") from None
+            raise ExecutorLostError(f"the cluster at {address} was lost before any work was done: {error}") from None
         if strangers := [worker for worker, stamp in stamps.items() if stamp != software_stamp()]:
             raise InputError(
                 f"worker {strangers[0]} lacks precisionlab or has other versions of it or its libraries, "

@@ -66,6 +66,10 @@ def json_text(data: Any) -> str:
 
 def read_text(path: Path) -> str:
     """The file's text with plain newlines, whatever its encoding and line ends."""
+    return decode(read_bytes(path), str(path))
+
+
+def read_bytes(path: Path) -> bytes:
     try:
         if path.is_file():
             limits.FILE_BYTES.check(path.stat().st_size)
@@ -74,7 +78,7 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     limits.FILE_BYTES.check(len(data))
-    return decode(data, str(path))
+    return data
 
 
 def decode(data: bytes, name: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 from precisionlab import limits, worker
 from precisionlab.deadline import Deadline
-from precisionlab.errors import WorkersLostError
+from precisionlab.errors import ExecutorLostError
 from precisionlab.problems import parameters
 from precisionlab.problems.node import brief
 from precisionlab.running.isolation import Failure, call_safely, run_isolated, stop_children
@@ -63,7 +63,7 @@ class Runner:
     def run(self, tasks: Sequence[Task], doing: str) -> list[Any]:
         """A result or a Failure for each task. Tasks with one key run once. A failure is never stored.
 
-        Raises WorkersLostError, with a result or None for each task, if the executor lost any.
+        Raises ExecutorLostError, with a result or None for each task, if the executor lost any.
         """
         names = [index if task.key is None else task.key for index, task in enumerate(tasks)]
         distinct = dict(zip(names, tasks, strict=True))
@@ -91,7 +91,7 @@ class Runner:
             )
             tally = f"{len(distinct) - len(results)} of {len(distinct)} tasks unfinished"
             message = f"the cluster or executor was lost while {doing} ({lost.cause}), with {tally}{kept}"
-            raise WorkersLostError(message, [results.get(name) for name in names])
+            raise ExecutorLostError(message, [results.get(name) for name in names])
         return [results[name] for name in names]
 
     def _report(self, doing: str, done: int, total: int) -> None:

@@ -1,7 +1,7 @@
 """The cells of a sweep: one method, with complete settings, on one backend."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -19,7 +19,7 @@ from precisionlab.running.isolation import Failure
 from precisionlab.running.runner import Task
 from precisionlab.solving.evaluation import default_method
 from precisionlab.solving.one_run import plan, run_planned, warn_if_long
-from precisionlab.solving.templates import combinations
+from precisionlab.solving.templates import combinations, expanded
 
 _EXACT_GUARD_BITS = 64
 _EXACT_MARGIN_BITS = 16
@@ -36,6 +36,8 @@ class Cell:
     """Why the method does not take the problem, if it does not."""
     given: Settings = field(default_factory=dict)
     """The settings that the user chose, as against the defaults."""
+    template: str = ""
+    inputs: Mapping[str, str] = field(default_factory=dict)
 
     def _key(self, kind: str) -> str | None:
         if METHODS.get(self.method.name) is not self.method:
@@ -110,6 +112,19 @@ def _methods_for(
     return [(default.method, default.under)]
 
 
+def cells_per_problem(methods: Sequence[Method] | None, backends: Sequence[Backend], settings: Settings) -> int:
+    """Known before any problem is built, since a default method is one that takes all the settings."""
+    each: Sequence[Method | None] = methods or [None]
+    return len(backends) * sum(
+        math.prod(
+            len(_choices(method, name, values))
+            for name, values in settings.items()
+            if method is None or takes_setting(method, name)
+        )
+        for method in each
+    )
+
+
 def grid(
     problems: Sequence[Problem], methods: Sequence[Method] | None, backends: Sequence[Backend], settings: Settings
 ) -> list[Cell]:
@@ -138,7 +153,7 @@ def grid(
 
 def _choices(method: Method | None, name: str, values: Any) -> list[Any]:
     if not parameters.is_list(values):
-        return [values]
+        return expanded([values])
     if isinstance(values, tuple) and method is not None and method.settings is not None:
         try:
             method.read_settings({name: values})
@@ -146,9 +161,7 @@ def _choices(method: Method | None, name: str, values: Any) -> list[Any]:
             pass
         else:
             return [values]  # one value that is a pair, such as a range of scales
-    if isinstance(values, range):
-        limits.CELLS.check(len(values))
-    if not (choices := list(values)):
+    if not (choices := expanded(values)):
         raise InputError(f"the setting {name} has no values")
     return choices
 

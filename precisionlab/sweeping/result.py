@@ -1,21 +1,29 @@
 """The rows of a sweep."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, overload
+from typing import Any
 
 from precisionlab.backends import BallBackend, get_backend
 from precisionlab.backends.exact import full_text
 from precisionlab.methods import METHODS, Settings
 from precisionlab.problems import Problem
+from precisionlab.problems.node import brief
 from precisionlab.results.accuracy import RelativeError
+from precisionlab.results.charts import Point, digits_panel, plotted_digits
 from precisionlab.results.enclosure import Enclosure
 from precisionlab.results.estimate import Estimate
+from precisionlab.results.panels import Panel
+from precisionlab.results.pickling import State
+from precisionlab.results.rows import Rows, with_inputs
+from precisionlab.results.settings import restored_settings, stored_settings
 from precisionlab.results.status import Status
-from precisionlab.threads import Exclusive
+from precisionlab.results.tables import cell_text
+from precisionlab.solving.templates import is_same_input
 
 ERRORS = ("error", "method_error", "rounding_error")
+_MOST_PROBLEMS_AS_CURVES = 4
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +40,10 @@ class SweepRow(Estimate):
     method_error: RelativeError | None = None
     rounding_error: RelativeError | None = None
     rounding_bound: RelativeError | None = None
+    template: str = ""
+    """The problem's text before its free names were bound."""
+    inputs: Mapping[str, str] = field(default_factory=dict)
+    """The text of what each was bound to."""
 
     @property
     def correct_digits(self) -> float | None:
@@ -60,7 +72,7 @@ class SweepRow(Estimate):
             real = imag = kind = None
         errors = {name: getattr(self, name) for name in (*ERRORS, "rounding_bound")}
         digits = self.correct_digits
-        return {
+        record = {
             **super().record(),
             "reference": real,
             **({"reference_imag": imag} if self.problem.is_complex else {}),
@@ -70,38 +82,59 @@ class SweepRow(Estimate):
             "correct_digits": None if digits is None or math.isinf(digits) else round(digits, 1),
             "message": self.message,
         }
+        return with_inputs(record, self.inputs)
+
+    def _to_state(self) -> State:
+        return super()._to_state() | {"given": stored_settings(self.method, self.given)}
+
+    @classmethod
+    def _from_state(cls, state: State) -> State:
+        return super()._from_state(state) | {"given": restored_settings(state["method"], state["given"])}
 
     def __repr__(self) -> str:
         return f"<SweepRow {self}: {self.origin}; error {self.error}>"
 
 
 @dataclass(frozen=True, repr=False)
-class SweepResult(Sequence[SweepRow], Exclusive):
+class SweepResult(Rows[SweepRow]):
     """The rows in the order problem, method, settings, backend. Printing it gives the table."""
 
     rows: tuple[SweepRow, ...]
 
-    @overload
-    def __getitem__(self, index: int) -> SweepRow: ...
-    @overload
-    def __getitem__(self, index: slice) -> Sequence[SweepRow]: ...
-    def __getitem__(self, index: int | slice) -> Any:
-        return self.rows[index]
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __iter__(self) -> Iterator[SweepRow]:
-        return iter(self.rows)
-
     def records(self) -> list[dict[str, Any]]:
-        """Plain rows, as in the JSON output; `pandas.DataFrame` takes them."""
+        """Plain rows, as in the JSON output."""
         return [row.record() for row in self.rows]
 
+    @property
+    def title(self) -> str:
+        templates = {row.template or str(row.problem) for row in self.rows}
+        return templates.pop() if len(templates) == 1 else f"{len(templates)} problems"
+
+    def panel(self) -> Panel:
+        """The correct digits against an input that varies; failing that, a setting; failing that, the bits."""
+        templates = {text: str(k) for k, text in enumerate(dict.fromkeys(row.template for row in self.rows), 1)}
+        has_inputs = len({cell_text(row.inputs) for row in self.rows}) > 1
+        has_settings = len({(row.method, cell_text(row.given)) for row in self}) > len({row.method for row in self})
+
+        def point(row: SweepRow) -> Point:
+            b, given = get_backend(row.backend), {name: str(value) for name, value in row.given.items()}
+            digits, which = plotted_digits(row.error, b.digits), [brief(row.template, 40)] * (len(templates) > 1)
+            if has_inputs:
+                return Point(row.inputs, digits, (*which, row.method, b.name, cell_text(given)))
+            if len(templates) > _MOST_PROBLEMS_AS_CURVES:
+                return Point({"problem": templates[row.template]}, digits, (row.method, b.name, cell_text(given)))
+            if has_settings:
+                return Point(given, digits, (*which, row.method, b.name))
+            return Point({"bits": str(b.bits)}, digits, (*which, row.method, "(balls)" * isinstance(b, BallBackend)))
+
+        return digits_panel(self.title, [point(row) for row in self.rows])
+
     def select(self, **wanted: Any) -> "SweepResult":
-        """The rows with these values of `problem`, `method`, `backend`, `status` or any setting."""
+        """The rows with these values of `problem`, `method`, `backend`, `status`, any setting or any input."""
 
         def has(row: SweepRow, name: str, value: Any) -> bool:
+            if name in row.inputs:
+                return is_same_input(row.inputs[name], value)
             found = row.settings[name] if name in row.settings else getattr(row, name, None)
             return full_text(found) == full_text(value)
 

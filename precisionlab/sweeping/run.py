@@ -1,7 +1,7 @@
 """Running a grid of problems, methods, backends and settings, and judging every cell."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import fields, replace
 from pathlib import Path
@@ -9,8 +9,9 @@ from typing import Any
 
 from flint import ctx
 
+from precisionlab import limits
 from precisionlab.backends import Backend, Snapshot, get_backend
-from precisionlab.errors import InputError, WorkersLostError
+from precisionlab.errors import ExecutorLostError, InputError
 from precisionlab.language import as_problem
 from precisionlab.methods import MethodLike, Settings, get_method
 from precisionlab.problems import Problem, parameters
@@ -23,7 +24,8 @@ from precisionlab.running.isolation import Failure
 from precisionlab.running.runner import Runner
 from precisionlab.running.store import Store
 from precisionlab.solving.one_run import is_below_range
-from precisionlab.sweeping.cells import Cell, grid
+from precisionlab.solving.templates import Instance, axis, grid_size, instances, names_to_bind
+from precisionlab.sweeping.cells import Cell, cells_per_problem, grid
 from precisionlab.sweeping.result import SweepResult, SweepRow
 
 DEFAULT_BACKENDS = ("float32", "float64", "mp128")
@@ -42,22 +44,55 @@ def sweep(
     cache: str | Path | None = None,
     **settings: Any,
 ) -> SweepResult:
-    """Run every method on every backend with every combination of the listed settings.
+    """Run every method on every backend with every combination of the listed settings and inputs.
 
-    A method is a name or a function `(problem, backend, **settings)`. `split=False` skips the run in
-    exact arithmetic that divides the error into method and rounding. Cells run in `jobs` worker
-    processes or on an `executor`, each for at most `timeout` seconds, and are kept in the folder
-    `cache` for a later call to reuse. A cell that goes wrong becomes a row with that status.
+    A keyword that is a free name in a problem's text binds it, to one value or to each of a list. Any
+    other keyword is a setting. A method is a name or a function `(problem, backend, **settings)`.
+    `split=False` skips the run in exact arithmetic that divides the error into method and rounding.
+    Cells run in `jobs` worker processes or on an `executor`, each for at most `timeout` seconds, and are
+    kept in the folder `cache` for a later call to reuse. A cell that goes wrong becomes a row with that status.
+
+    >>> [row.status for row in sweep("sf(Normal(0, 1), x)", backends="float32", x=[1, 20])]
+    ['ok', 'underflow']
     """
     runner = Runner(jobs, executor, timeout, None if cache is None else Store(Path(cache)))
-    return run_cells(plan_cells(problem, methods, backends, settings), runner, split)
+    problems = _listed("problems", problem)
+    free = {name for each in problems if isinstance(each, str) for name in names_to_bind(each)}
+    bindings = {name: axis(settings.pop(name)) for name in list(settings) if name in free}
+    return run_cells(plan_cells(problems, methods, backends, settings, bindings), runner, split)
 
 
-def plan_cells(problems: Any, methods: Any, backends: Any, settings: Settings) -> list[Cell]:
-    """Each of the first three may be one or a list."""
+def plan_cells(
+    problems: Any, methods: Any, backends: Any, settings: Settings, bindings: Mapping[str, Sequence[Any]] | None = None
+) -> list[Cell]:
+    """Each of the first three may be one or a list. Each problem's text takes those of the bindings that it has."""
     chosen = None if methods is None else [get_method(method) for method in _listed("methods", methods)]
     distinct_backends = list(dict.fromkeys(map(get_backend, _listed("backends", backends))))
-    return grid([as_problem(p) for p in _listed("problems", problems)], chosen, distinct_backends, settings)
+    settings = {name: axis(values) if isinstance(values, Iterator) else values for name, values in settings.items()}
+    shares = _shares(_listed("problems", problems), bindings or {})
+    limits.CELLS.check(
+        sum(grid_size(values) for _, values in shares) * cells_per_problem(chosen, distinct_backends, settings)
+    )
+    origins: dict[Problem, tuple[str, Mapping[str, str]]] = {}
+    for template, values in shares:
+        for each in instances(template, values) if isinstance(template, str) else [Instance(as_problem(template), {})]:
+            origins.setdefault(each.problem, (str(template).strip() if values else str(each.problem), each.bindings))
+    return [
+        replace(cell, template=origins[cell.problem][0], inputs=origins[cell.problem][1])
+        for cell in grid(list(origins), chosen, distinct_backends, settings)
+    ]
+
+
+def _shares(
+    problems: Sequence[Problem | str], bindings: Mapping[str, Sequence[Any]]
+) -> list[tuple[Problem | str, dict[str, Sequence[Any]]]]:
+    """A name that no problem has goes to all, and is refused there."""
+    free = [names_to_bind(each) if isinstance(each, str) and bindings else [] for each in problems]
+    unused = bindings.keys() - {name for names in free for name in names}
+    return [
+        (problem, {name: values for name, values in bindings.items() if name in names or name in unused})
+        for problem, names in zip(problems, free, strict=True)
+    ]
 
 
 def _listed(name: str, given: Any) -> list[Any]:
@@ -78,7 +113,7 @@ def run_cells(
     tasks = [twin.exact_task() for twin in twins] + [cell.task() for cell in runnable.values()]
     try:
         outcomes, loss = runner.run(tasks, "running cells"), None
-    except WorkersLostError as error:
+    except ExecutorLostError as error:
         outcomes, loss = error.finished, error
     exact_values = [_exact_estimate(twin, outcome) for twin, outcome in zip(twins, outcomes, strict=False)]
     results = dict(zip(runnable, outcomes[len(twins) :], strict=True))
@@ -98,13 +133,13 @@ def run_cells(
 
     first_look = rows(known)
     if loss is not None:
-        raise WorkersLostError(str(loss), SweepResult(first_look))
+        raise ExecutorLostError(str(loss), SweepResult(first_look))
     if references is not None or not (wanted := _tighter_references_wanted(first_look)):
         return SweepResult(first_look)
     try:
         tighter = {p: new for p, new in find_references(wanted, runner).items() if new.digits > known[p].digits}
-    except WorkersLostError as error:
-        raise WorkersLostError(str(error), SweepResult(first_look)) from None
+    except ExecutorLostError as error:
+        raise ExecutorLostError(str(error), SweepResult(first_look)) from None
     return SweepResult(rows({**known, **tighter}))
 
 
@@ -134,7 +169,9 @@ def _exact_estimate(twin: Cell, outcome: Any) -> Estimate | None:
 def _judge(cell: Cell, result: Any, reference: Enclosure | None, exact: Estimate | None, split: bool) -> SweepRow:
     estimate = cell.estimate(result)
     copied = {each.name: getattr(estimate, each.name) for each in fields(estimate)}
-    row = SweepRow(**copied, given=cell.given, reference=reference, exact=exact)
+    row = SweepRow(
+        **copied, given=cell.given, reference=reference, exact=exact, template=cell.template, inputs=cell.inputs
+    )
     if split and exact and reference:
         row = replace(row, method_error=relative_error(exact.to_arb(), reference.to_arb()))
     standard = reference or exact

@@ -2,19 +2,18 @@
 
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from precisionlab import limits
 from precisionlab.errors import InputError, unknown_name
-from precisionlab.language import free_names
 from precisionlab.language.tokens import split_values
+from precisionlab.methods import MethodLike
 from precisionlab.running.files import check_format, read_text
-from precisionlab.solving.templates import instances
 from precisionlab.sweeping.cells import Cell
 from precisionlab.sweeping.run import DEFAULT_BACKENDS, plan_cells
+from precisionlab.user_code import names_a_function
 
 FORMAT, VERSION = "precisionlab-sweep", 1
 _KEYS = ("format", "version", "title", "problems", "methods", "backends", "split", "settings", "for")
@@ -32,15 +31,9 @@ class SweepSpec:
     split: bool = True
     title: str = "Precision sweep"
 
-    def cells(self) -> list[Cell]:
-        free = {template: free_names(template) for template in self.problems}
-        unused = self.bindings.keys() - {name for names in free.values() for name in names}
-        problems = []
-        for template, names in free.items():
-            values = {name: v for name, v in self.bindings.items() if name in names or name in unused}
-            problems += [instance.problem for instance in instances(template, values)]
-            limits.CELLS.check(len(problems))
-        return plan_cells(list(dict.fromkeys(problems)), self.methods, self.backends, self.settings)
+    def cells(self, read_method: Callable[[str], MethodLike] = str) -> list[Cell]:
+        methods = None if self.methods is None else [read_method(name) for name in self.methods]
+        return plan_cells(self.problems, methods, self.backends, self.settings, self.bindings)
 
     def to_json(self) -> dict[str, Any]:
         return {("for" if name == "bindings" else name): value for name, value in vars(self).items()}
@@ -74,9 +67,12 @@ def read_spec(path: Path) -> SweepSpec:
         raise InputError(f"in {path}, split must be true or false and title a string")
     if "problems" not in given:
         raise InputError(f'{path} has no problems: add a line such as problems = ["cdf(Levy(1), 0.01)"]')
+    methods = _values(given["methods"], "methods", path) if "methods" in given else None
+    for name in filter(names_a_function, methods or ()):
+        raise InputError(f"{path} names the code {name}, and a spec never runs code: give it to --method yourself")
     return SweepSpec(
         problems=_values(given["problems"], "problems", path),
-        methods=_values(given["methods"], "methods", path) if "methods" in given else None,
+        methods=methods,
         backends=_values(given.get("backends", list(DEFAULT_BACKENDS)), "backends", path),
         settings=_axes(given.get("settings", {}), "settings", path),
         bindings=_axes(given.get("for", {}), "for", path),

@@ -1,29 +1,29 @@
 """A sweep for a reader: each problem's proved value, a row a cell, and what the rows mean."""
 
-import html
-import math
-import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from precisionlab.backends.exact import full_text
 from precisionlab.methods import METHODS
+from precisionlab.problems import Problem
 from precisionlab.problems.node import brief
 from precisionlab.references.finding import DEFAULT_DIGITS
-from precisionlab.results.accuracy import RelativeError
+from precisionlab.results.accuracy import RelativeError, digits_text
 from precisionlab.results.enclosure import complex_text
-from precisionlab.results.tables import aligned, cell_text, html_table, one_line
+from precisionlab.results.rows import input_key
+from precisionlab.results.tables import WIDTH, aligned, cell_text, html_lines, html_table, wrapped
 from precisionlab.sweeping.result import SweepResult, SweepRow
 
-WIDTH = 100
+_MOST_POINTS_APART, _MOST_PROBLEMS_APART = 4, 24
 _NUMERIC_COLUMNS = ("value", "digits", "error", "= method", "+ rounding")
 _DISPENSABLE_COLUMNS = ("limited by", "error")
+_NO_PROOF = ["no certified value: errors compare with the same method at a higher precision, not with a proof"]
 
 
 @dataclass(frozen=True)
 class Summary:
-    """The rows of one problem."""
+    """The rows of one problem, or of many that differ in their inputs."""
 
     heading: list[str]
     columns: list[str]
@@ -31,26 +31,32 @@ class Summary:
     notes: list[str]
 
 
-def digits_text(error: RelativeError | None) -> str:
-    if error is None:
-        return ""
-    if math.isinf(digits := error.correct_digits):
-        return "exact"
-    return f">{math.floor(digits)}" if error.is_bound else f"{digits:.1f}" if digits else "0"
-
-
 def summarize(result: SweepResult, value_digits: int = 12) -> Summary:
     first, common = result[0], _common_settings(result)
     methods = dict.fromkeys(row.method for row in result)
     by_method = {name: _common_settings([row for row in result if row.method == name]) for name in methods}
     cells = [_cells(row, by_method[row.method], value_digits) for row in result]
+    if is_of_many := any(row.problem != first.problem for row in result):
+        cells = [which | own for which, own in zip(_which_problem(result, cells[0]), cells, strict=True)]
+        heading = [brief(result.title, 3 * WIDTH), *_NO_PROOF * any(row.reference is None for row in result)]
+    else:
+        heading = [brief(first.problem, 3 * WIDTH), *_reference_lines(first)]
     columns = [name for name in cells[0] if any(row[name] for row in cells)]
-    heading = [brief(first.problem, 3 * WIDTH), *_reference_lines(first)]
     heading += [f"settings: {cell_text(common)}"] * bool(common)
     for method, settings in by_method.items():
         own = {name: value for name, value in settings.items() if name not in common}
         heading += [f"settings of {brief(method, 24)}: {cell_text(own)}"] * bool(own)
-    return Summary(heading, columns, [[row[name] for name in columns] for row in cells], _notes(result))
+    return Summary(heading, columns, [[row[name] for name in columns] for row in cells], _notes(result, is_of_many))
+
+
+def _which_problem(result: SweepResult, taken: Mapping[str, str]) -> list[dict[str, str]]:
+    names = {name: input_key(name, taken) for row in result for name in row.inputs}
+    are_alike = len({row.template for row in result}) == 1
+    return [
+        {"problem": "" if are_alike else brief(row.template, 40)}
+        | {key: brief(row.inputs.get(name, ""), 24) for name, key in names.items()}
+        for row in result
+    ]
 
 
 def _common_settings(rows: Sequence[SweepRow]) -> dict[str, Any]:
@@ -79,22 +85,23 @@ def _cells(row: SweepRow, shared: dict[str, Any], value_digits: int) -> dict[str
 
 def _reference_lines(row: SweepRow) -> list[str]:
     if row.reference is None:
-        return ["no certified value: errors compare with the same method at a higher precision, not with a proof"]
+        return _NO_PROOF
     shown = replace(row.reference, digits_asked=min(row.reference.digits_asked, DEFAULT_DIGITS))
     return [f"= {shown}  (certified: {shown.certifier})"]
 
 
-def _notes(result: SweepResult) -> list[str]:
+def _notes(result: SweepResult, is_of_many: bool) -> list[str]:
     groups: dict[tuple[str, str], list[SweepRow]] = {}
     for row in result:
         groups.setdefault((row.method, cell_text(row.given)), []).append(row)
     notes = []
     for (method, given), rows in groups.items():
-        if bits := SweepResult(tuple(rows)).bits_needed():
+        if bits := max(each.bits_needed() or 0 for each in SweepResult(tuple(rows)).by_problem().values()):
             name = f"{method} with {given}" if sum(other == method for other, _ in groups) > 1 else method
             cause = METHODS[method].limited_by if method in METHODS else "method"
-            notes.append(f"{name} needs about {bits} bits to bring its rounding error down to its {cause} error.")
-    for row in result:
+            amount = f"{'up to ' * is_of_many}about {bits}"
+            notes.append(f"{name} needs {amount} bits to bring its rounding error down to its {cause} error.")
+    for row in () if is_of_many else result:
         if row.radius is not None and row.snapshot and row.snapshot.is_finite and row.value:
             spread = RelativeError((row.radius / abs(row.value))._mpf_).text(2)
             notes += [f"{row.method} on {row.backend}: the ball's relative radius, {spread}, covers rounding only."]
@@ -114,21 +121,25 @@ def _fitted(result: SweepResult) -> tuple[Summary, str]:
     return summary, table
 
 
-def wrapped(lines: list[str]) -> str:
-    return "\n".join(textwrap.fill(one_line(line), WIDTH, subsequent_indent="  ") for line in lines)
+def is_one_table(problems: Iterable[tuple[Problem, Mapping[str, str]]]) -> bool:
+    """Whether these problems, each with its inputs, are too many for a table and a plot apiece."""
+    inputs = dict(problems)
+    return len(inputs) > (_MOST_POINTS_APART if any(inputs.values()) else _MOST_PROBLEMS_APART)
+
+
+def parts(result: SweepResult) -> list[SweepResult]:
+    """The rows of each table."""
+    return [result] if is_one_table((row.problem, row.inputs) for row in result) else list(result.by_problem().values())
 
 
 def sweep_text(result: SweepResult) -> str:
-    parts = []
-    for rows in result.by_problem().values():
+    pieces = []
+    for rows in parts(result):
         summary, table = _fitted(rows)
-        parts += [wrapped(summary.heading), table, wrapped(summary.notes)]
-    return "\n\n".join(part for part in parts if part)
+        pieces += [wrapped(summary.heading), table, wrapped(summary.notes)]
+    return "\n\n".join(piece for piece in pieces if piece)
 
 
 def sweep_html(result: SweepResult) -> str:
-    def paragraph(lines: list[str]) -> str:
-        return f"<p>{'<br>'.join(map(html.escape, lines))}</p>"
-
-    summaries = map(summarize, result.by_problem().values())
-    return "".join(paragraph(s.heading) + html_table(s.columns, s.rows) + paragraph(s.notes) for s in summaries)
+    summaries = map(summarize, parts(result))
+    return "".join(html_lines(s.heading) + html_table(s.columns, s.rows) + html_lines(s.notes) for s in summaries)

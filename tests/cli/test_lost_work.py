@@ -132,7 +132,7 @@ def test_an_executor_that_breaks_raises_with_the_finished_rows():
             (future := Future()).set_exception(ConnectionError("gone"))
             return future
 
-    with Breaking(1) as executor, pytest.raises(pl.WorkersLostError, match="gone.*2 of 3 tasks") as caught:
+    with Breaking(1) as executor, pytest.raises(pl.ExecutorLostError, match="gone.*2 of 3 tasks") as caught:
         pl.sweep("cdf(Normal(0, 1), 1)", split=False, executor=executor)
     assert [(row.backend, row.status) for row in caught.value.finished] == [("float32", "ok")]
 

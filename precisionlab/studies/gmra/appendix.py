@@ -14,8 +14,8 @@ from flint import acb, arb
 from precisionlab.backends import Array, Backend, get_backend
 from precisionlab.methods.gmra import filters
 from precisionlab.numerics.theta import gaussian_comb, gmra_epsilon, theta3, theta3_excess
+from precisionlab.reporting import Figure, Panel, Section, Series, Table
 from precisionlab.reporting.claims import Claim
-from precisionlab.reporting.model import Figure, Panel, Section, Series, Table
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.gmra import proofs
 

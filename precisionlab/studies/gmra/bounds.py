@@ -17,8 +17,8 @@ from precisionlab.methods.gmra.tuning.settings import with_accuracy
 from precisionlab.methods.gmra.tuning.summation import Summation
 from precisionlab.numerics.theta import gmra_alpha, theta3_excess
 from precisionlab.problems import Problem
+from precisionlab.reporting import Figure, Panel, Section, Series, Table
 from precisionlab.reporting.claims import Claim
-from precisionlab.reporting.model import Figure, Panel, Section, Series, Table
 from precisionlab.results.accuracy import relative_error
 from precisionlab.studies.base import Workbench
 

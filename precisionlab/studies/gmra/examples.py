@@ -14,8 +14,8 @@ from precisionlab.language import parse
 from precisionlab.methods.distribution import UnresolvedWarning
 from precisionlab.methods.gmra.distribution import Coefficients, GmraDistribution
 from precisionlab.problems import Problem, Variable
+from precisionlab.reporting import Code, Figure, Heatmap, Panel, Section, Series, Table
 from precisionlab.reporting.claims import Claim
-from precisionlab.reporting.model import Code, Figure, Heatmap, Panel, Section, Series, Table
 from precisionlab.results.accuracy import relative_error
 from precisionlab.studies.base import Workbench
 

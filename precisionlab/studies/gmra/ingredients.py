@@ -20,8 +20,8 @@ from precisionlab.methods.gmra.tuning.resolution import Resolution
 from precisionlab.methods.gmra.tuning.summation import Summation
 from precisionlab.problems import Problem
 from precisionlab.problems.constants import ONE, ZERO
+from precisionlab.reporting import Code, Figure, Panel, Section, Series, Table
 from precisionlab.reporting.claims import Claim
-from precisionlab.reporting.model import Code, Figure, Panel, Section, Series, Table
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.gmra import examples
 

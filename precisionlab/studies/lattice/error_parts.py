@@ -4,8 +4,8 @@ from typing import Any
 
 from flint import arb, ctx
 
+from precisionlab.reporting import Figure, Panel, Section, Series, Table
 from precisionlab.reporting.claims import Claim
-from precisionlab.reporting.model import Figure, Panel, Section, Series, Table
 from precisionlab.results.accuracy import relative_error
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.lattice.chapter import Chapter

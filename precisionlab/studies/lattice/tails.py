@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from precisionlab.backends import get_backend
-from precisionlab.reporting.model import Code, Figure, Panel, Section, Series, Table
+from precisionlab.reporting import Code, Figure, Panel, Section, Series, Table
 from precisionlab.results.decimals import log10
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.lattice.chapter import Chapter, error_of, lattice_values

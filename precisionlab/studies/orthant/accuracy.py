@@ -3,8 +3,8 @@
 import math
 
 from precisionlab.backends import get_backend
+from precisionlab.reporting import Figure, Panel, Section, Series, Table
 from precisionlab.reporting.claims import Claim, Verdict
-from precisionlab.reporting.model import Figure, Panel, Section, Series, Table
 from precisionlab.results.accuracy import RelativeError
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.orthant.cases import MIXED, RAMP_INSIDE, RAMP_OUTSIDE, RAMPS, SMOOTH, Part

@@ -13,8 +13,8 @@ from precisionlab.methods.orthant.filter_step import choose_taps, filter_step
 from precisionlab.methods.orthant.fourier_step import fourier_step, oversampling
 from precisionlab.methods.orthant.grid import Grid
 from precisionlab.methods.orthant.strategy import cost_ratio
+from precisionlab.reporting import Figure, Panel, Section, Series, Table
 from precisionlab.reporting.claims import Claim, Verdict
-from precisionlab.reporting.model import Figure, Panel, Section, Series, Table
 from precisionlab.results.accuracy import relative_error
 from precisionlab.solving.evaluation import evaluate
 from precisionlab.studies.base import Workbench

@@ -6,8 +6,8 @@ from precisionlab.certifiers.markov.bounds import outside_box
 from precisionlab.certifiers.markov.box import Box
 from precisionlab.deadline import Deadline
 from precisionlab.problems.orthant import Orthant
+from precisionlab.reporting import Figure, Panel, Section, Series
 from precisionlab.reporting.claims import Claim, Verdict
-from precisionlab.reporting.model import Figure, Panel, Section, Series
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.orthant.cases import TAIL, TRUNCATED, Part
 

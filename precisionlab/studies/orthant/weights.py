@@ -10,8 +10,8 @@ from precisionlab.methods.orthant.filter_step import (
     series_order,
     series_weights,
 )
+from precisionlab.reporting import Figure, Panel, Section, Series, Table
 from precisionlab.reporting.claims import Claim, Verdict
-from precisionlab.reporting.model import Figure, Panel, Section, Series, Table
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.orthant.cases import Part
 

@@ -8,9 +8,8 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from precisionlab.problems import Problem
-from precisionlab.reporting import Report
+from precisionlab.reporting import Code, Figure, Panel, Report, Section, Series, Table
 from precisionlab.reporting.claims import Claim
-from precisionlab.reporting.model import Code, Figure, Panel, Section, Series, Table
 from precisionlab.solving.evaluation import evaluate
 from precisionlab.studies.base import Study, Workbench
 from precisionlab.studies.scipy_stats.cases import CASES, EXAMPLES, LEVELS, Case, points_of

@@ -1,0 +1,46 @@
+"""A plot as data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Scale = Literal["linear", "log", "log2"]
+
+
+@dataclass(frozen=True)
+class Series:
+    """Points that are not finite, or not positive on a log axis, are left out of the plot and kept in the CSV.
+
+    Plot the logarithm of values that leave the range of a double.
+    """
+
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    style: Literal["line", "points", "both", "guide"] = "both"
+    """A guide is dashed, for a bound or a predicted slope."""
+    color: int | None = None
+    """A place in the palette, to give related series one colour."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    x_scale: Scale = "linear"
+    y_scale: Scale = "linear"
+    y_limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Heatmap:
+    title: str
+    x_label: str
+    y_label: str
+    value_label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    values: Sequence[Sequence[float]]
+    """One row for each y. NaN is left blank."""

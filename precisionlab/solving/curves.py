@@ -1,0 +1,118 @@
+"""Proved values at many points."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from precisionlab.errors import CertificationError, warn
+from precisionlab.problems import Problem
+from precisionlab.problems.node import brief
+from precisionlab.results.charts import values_panel
+from precisionlab.results.enclosure import Enclosure, complex_text
+from precisionlab.results.panels import Panel
+from precisionlab.results.rows import Rows, with_inputs
+from precisionlab.results.status import Status
+from precisionlab.results.tables import aligned, html_lines, html_table
+from precisionlab.solving.certification import certify
+from precisionlab.solving.correct_rounding import nearest_double
+from precisionlab.solving.templates import Instance, axis, instances
+
+_PROOF_KEYS = ("rad", "digits", "certifier", "status")
+
+
+@dataclass(frozen=True, repr=False)
+class Curve(Rows[Enclosure | None]):
+    """An enclosure for each point, or None where no digit was proved. `numpy.asarray` gives the midpoints."""
+
+    rows: tuple[Enclosure | None, ...]
+    title: str
+    problems: tuple[Problem, ...]
+    inputs: tuple[Mapping[str, str], ...]
+    messages: tuple[str | None, ...]
+    """Why a point has fewer digits than were asked for."""
+
+    def shortfalls(self) -> list[str]:
+        return [f"{brief(problem)}: {why}" for problem, why in zip(self.problems, self.messages, strict=True) if why]
+
+    def _proofs(self) -> Iterator[dict[str, Any]]:
+        unproved = {"mid": None, "rad": None, "digits": 0, "certifier": None, "status": Status.SHORT.value}
+        for problem, enclosure in zip(self.problems, self.rows, strict=True):
+            yield {"problem": str(problem), **unproved} if enclosure is None else enclosure.record()
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows of `certify --format json`. `float64` is the correctly rounded double."""
+        records = []
+        for problem, enclosure, record, inputs in zip(
+            self.problems, self.rows, self._proofs(), self.inputs, strict=True
+        ):
+            keys = ("float64", "float64_imag")[: 1 + problem.is_complex]
+            doubles = None if enclosure is None else nearest_double(enclosure)
+            record |= dict.fromkeys(keys) | dict(zip(keys, map(repr, doubles or ()), strict=False))
+            records.append(with_inputs(record, inputs))
+        return records
+
+    def panel(self) -> Panel:
+        """The midpoints. A point with no proved digit is left out."""
+        proved = [each.snapshot if each and each.digits else None for each in self.rows]
+        return values_panel(self.title, "certified value", list(zip(self.inputs, proved, strict=True)))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        number = complex if any(problem.is_complex for problem in self.problems) else float
+        return np.array([number(each) if each and each.digits else np.nan for each in self.rows], dtype)
+
+    def _table(self) -> tuple[list[str], list[list[Any]]]:
+        rows = [
+            [*inputs.values(), proof["mid"] and complex_text(proof["mid"], proof.get("mid_imag"))]
+            + [proof[key] for key in _PROOF_KEYS]
+            for inputs, proof in zip(self.inputs, self._proofs(), strict=True)
+        ]
+        return [*self.inputs[0], "mid", *_PROOF_KEYS], rows
+
+    def __repr__(self) -> str:
+        return aligned(*self._table(), right=["digits"])
+
+    def _repr_html_(self) -> str:
+        return html_lines([self.title]) + html_table(*self._table())
+
+
+def curve(
+    problem: str, digits: int = 30, timeout: float | None = 60, certifier: str | None = None, **grid: Any
+) -> Curve:
+    """Prove a problem at every combination of values of its free names.
+
+    Each keyword binds a name, to one value or to each of a list or array. `digits`, `timeout` and `certifier` are
+    those of `certify`, for each point. A point that falls short keeps its best enclosure, with a warning.
+
+    >>> [round(float(point), 4) for point in curve("cdf(Normal(0, 1), x)", x=[0, 1])]
+    [0.5, 0.8413]
+    """
+    points = instances(problem, {name: axis(values) for name, values in grid.items()})
+    result = certify_points(problem, points, digits, timeout, certifier)
+    if short := result.shortfalls():
+        warn(f"{len(short)} of {len(result)} points fell short. The first is {short[0]}", UserWarning)
+    return result
+
+
+def certify_points(
+    title: str,
+    points: Sequence[Instance],
+    digits: int,
+    timeout: float | None,
+    certifier: str | None,
+    progress: Callable[[str, int, int], None] | None = None,
+) -> Curve:
+    enclosures: list[Enclosure | None] = []
+    messages: list[str | None] = []
+    for point in points:
+        if progress:
+            progress("proving", len(enclosures), len(points))
+        try:
+            enclosure, message = certify(point.problem, digits, timeout, certifier), None
+        except CertificationError as error:
+            enclosure, message = error.enclosure, str(error)
+        enclosures.append(enclosure)
+        messages.append(message)
+    problems, inputs = zip(*points, strict=True)
+    return Curve(tuple(enclosures), title.strip(), problems, inputs, tuple(messages))
