@@ -2,10 +2,17 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from random import Random
 
+from mpmath import mp
+
+from precisionlab.errors import InputError
+from precisionlab.families.declaration import Named, Parameter, Whole
 from precisionlab.language import parse
+from precisionlab.soundness.naive.integration import UnsureError
+from precisionlab.soundness.naive.reading import naive_variable
 
 SAMPLE_SIZE = 9
 
@@ -145,7 +152,7 @@ def _discrete(d: Dice) -> Drawn:
     return Drawn(f"Discrete([{', '.join(values)}], {d.weights(len(values))})", sample, d.choice(values))
 
 
-RANDOM_FAMILIES: dict[str, Callable[[Dice], Drawn]] = {
+_AIMED: dict[str, Callable[[Dice], Drawn]] = {
     "LogNormal": _lognormal,
     "Levy": lambda d: d.family("Levy({})", lambda c: c / d.gauss() ** 2, d.scale()),
     "ChiSquared": lambda d: d.family(
@@ -172,3 +179,49 @@ RANDOM_FAMILIES: dict[str, Callable[[Dice], Drawn]] = {
     "Poisson": _poisson,
     "Discrete": _discrete,
 }
+"""Draws that aim at a family's own difficulties. A family needs none."""
+
+
+def random_family(d: Dice, family: type[Named]) -> Drawn:
+    if family.__name__ in _AIMED:
+        return _AIMED[family.__name__](d)
+    text = _call(d, family, lambda: d.pick("1", "1e-3 0.1 (1/3) sqrt(2) pi 10 1000"))
+    support = parse(text).support
+    ends = [str(end) for end in (support.lower, support.upper) if end is not None]
+    return Drawn(text, _rough_sample(d, text), d.choice(ends or ["0"]))
+
+
+def typical_member(family: type[Named]) -> str:
+    """Always the same one, with its parameters in their declared ranges."""
+    for attempt in range(100):
+        d = Dice(f"{family.__name__} {attempt}")
+        d.awkwardness, d.unit = 0, "1"
+        with suppress(InputError):  # the parameters may have to fit each other
+            return str(parse(_call(d, family, lambda: "1") if family.declared else _AIMED[family.__name__](d).text))
+    raise AssertionError(f"the typical ranges of {family.__name__} give no valid member")
+
+
+def _call(d: Dice, family: type[Named], factor: Callable[[], str]) -> str:
+    def value(parameter: Parameter) -> str:
+        low, high = parameter.typical
+        drawn = math.exp(d.uniform(math.log(low), math.log(high))) if low > 0 else d.uniform(low, high)
+        return f"{round(drawn) if isinstance(parameter, Whole) else format(drawn, '.3g')}*{factor()}"
+
+    return f"{family.__name__}({', '.join(f'{each.name}={value(each)}' for each in family.declared)})"
+
+
+def _rough_sample(d: Dice, text: str) -> list[float]:
+    """From the oracle: its atoms, or points round the centre of its density."""
+    try:
+        with mp.workprec(64):
+            law = naive_variable(str(parse(text)))
+            if not law.measures:
+                weights, values = zip(*((float(weight), float(value)) for weight, value in law.atoms), strict=True)
+                return d.choices(values, weights, k=SAMPLE_SIZE)
+            m = law.measures[0][1]
+            centre, width = float(m.marks[0]), 1 / float(m.density(m.marks[0]))
+    except UnsureError as error:
+        raise ValueError(str(error)) from None
+    lower, upper = float(m.lower), float(m.upper)
+    sample = (d.gauss(centre, width / 2) for _ in range(SAMPLE_SIZE))
+    return [x if lower < x < upper else d.uniform(centre, lower if x < centre else upper) for x in sample]

@@ -8,10 +8,10 @@ from statistics import fmean
 
 from precisionlab.errors import InputError
 from precisionlab.language import as_problem
-from precisionlab.language.names import FAMILIES
+from precisionlab.language.names import NAMED
 from precisionlab.problems.quantities import QUANTITIES
 from precisionlab.soundness.random_boxes import box_arguments
-from precisionlab.soundness.random_families import RANDOM_FAMILIES, SAMPLE_SIZE, Dice, Drawn, size
+from precisionlab.soundness.random_families import SAMPLE_SIZE, Dice, Drawn, random_family, size
 
 _OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 # Operands that exact rules, the series or conditioning join, and that an even draw would seldom bring together.
@@ -24,6 +24,7 @@ _KIN = (
     ("Weibull", "GeneralizedGamma", "Gamma", "Rayleigh"),
     ("Bernoulli", "Binomial", "Poisson", "Discrete"),
 )
+_BY_NAME = {family.__name__: family for family in NAMED}
 _DEPTHS = {0: 15, 1: 60, 2: 25}
 _COMMONER = {"cdf": 22, "sf": 22, "pdf": 14, "prob": 7, "quantile": 6, "moment": 6, "gmra_epsilon": 1}
 _USUAL_WEIGHT = 4
@@ -45,11 +46,11 @@ def random_problem(seed: int, k: int) -> str:
 
 
 def _variable(d: Dice) -> Drawn:
-    names = d.choice(_KIN) if d.random() < 0.3 else [family.__name__ for family in FAMILIES]
+    names = d.choice(_KIN) if d.random() < 0.3 else list(_BY_NAME)
 
     def at_depth(depth: int) -> Drawn:
         if not depth:
-            return RANDOM_FAMILIES[d.choice(names)](d)
+            return random_family(d, _BY_NAME[d.choice(names)])
         depths = iter((depth - 1, 0, 0, 0))
         combine = d.choices(list(_COMBINATIONS), list(_COMBINATIONS.values()))[0]
         return combine(d, lambda: at_depth(next(depths)))

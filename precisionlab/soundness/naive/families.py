@@ -7,7 +7,7 @@ from itertools import count
 from mpmath import mp
 
 from precisionlab.soundness.naive.integration import HUGE, Function, Number, UnsureError, exp
-from precisionlab.soundness.naive.measures import Measure, averaged, from_tails
+from precisionlab.soundness.naive.measures import Measure, averaged, from_pdf, from_tails
 from precisionlab.soundness.naive.variables import MOST_ATOMS, Variable, atoms, continuous
 
 
@@ -135,22 +135,33 @@ def _student(df: Number) -> Variable:
     )
 
 
-def _counts(mode: int, mass: Number, ratio: Function, last: Number) -> Variable:
+def _counts(mode: int, mass: Number, ratio: Function, last: Number, first: Number = 0) -> Variable:
     """From the mass at the mode, and `ratio(k)` of the mass at k + 1 to that at k."""
     cut = mp.eps**2
 
     def parts() -> list[tuple[Number, Number]]:
         masses = {mode: mass}
-        for side, end in ((1, last), (-1, 0)):
+        for side, end in ((1, last), (-1, first)):
             k = mode
-            while k != end and (masses[k] > cut or last < 200):
+            while k != end and (masses[k] > cut or last - first < 200):
                 masses[k + side] = masses[k] * ratio(k) if side > 0 else masses[k] / ratio(k - 1)
                 k += side
                 if len(masses) > MOST_ATOMS:
                     raise UnsureError("it has too many atoms")
         return [(m, mp.mpf(k)) for k, m in masses.items()]
 
-    return Variable(parts, 0 if last < 200 else MOST_ATOMS * cut)
+    return Variable(parts, 0 if last - first < 200 else MOST_ATOMS * cut)
+
+
+def by_density(lower: Number, upper: Number, centre: Number, pdf: Function) -> Variable:
+    """All that a continuous family needs here. `centre` is any point in its bulk."""
+    return continuous(from_pdf(mp.mpf(lower), mp.mpf(upper), mp.mpf(centre), pdf))
+
+
+def by_masses(first: Number, last: Number, centre: Number, pmf: Function) -> Variable:
+    """All that a family on the whole numbers from `first` to `last` needs here."""
+    start = int(min(max(centre, first), last))
+    return _counts(start, pmf(mp.mpf(start)), lambda k: pmf(mp.mpf(k + 1)) / pmf(mp.mpf(k)), last, first)
 
 
 def _binomial(n: Number, p: Number) -> Variable:
@@ -168,7 +179,7 @@ def _poisson(rate: Number) -> Variable:
     return replace(law, sum_rule=lambda n: _poisson(n * rate))
 
 
-def correlated_product(mu_x: Number, sigma_x: Number, mu_y: Number, sigma_y: Number, rho: Number) -> Variable:
+def _correlated_product(mu_x: Number, sigma_x: Number, mu_y: Number, sigma_y: Number, rho: Number) -> Variable:
     slope, spread, normal = rho * sigma_y / sigma_x, sigma_y * mp.sqrt(1 - rho * rho), standard_normal()
     intercept = mu_y - slope * mu_x
 
@@ -209,4 +220,5 @@ FAMILIES: dict[str, Callable[..., Variable]] = {
     "Binomial": _binomial,
     "Poisson": _poisson,
     "Discrete": atoms,
+    "CorrelatedProduct": _correlated_product,
 }

@@ -17,6 +17,8 @@ class Measure:
     inner_density: Function
     inner_mass: Callable[[Number, Number], Number]
     is_integrated: bool = False
+    has_rough_mass: bool = False
+    """Whether the mass, but not the density, comes from quadrature."""
 
     def density(self, x: Number) -> Number:
         margin = min(minus(x, self.lower), minus(self.upper, x))
@@ -45,6 +47,7 @@ class Measure:
             lambda y: self.density(inverse(y)) * abs(inverse_slope(y)),
             lambda *edges: self.mass(*sorted(ends[y] if y in ends else inverse(y) for y in edges)),
             self.is_integrated,
+            self.has_rough_mass,
         )
 
     def affine(self, scale: Number, shift: Number) -> "Measure":
@@ -75,6 +78,10 @@ def from_tails(lower: Number, upper: Number, centre: Number, pdf: Function, cdf:
     return Measure(lower, upper, (centre,), pdf, mass)
 
 
+def from_pdf(lower: Number, upper: Number, centre: Number, pdf: Function) -> Measure:
+    return Measure(lower, upper, (centre,), pdf, lambda a, b: integrate(pdf, a, b, [centre])[0], has_rough_mass=True)
+
+
 def averaged(
     first: Measure, given: Callable[[Number], Measure], marks_for: Callable[[Number], list[Number]], hull: list[Number]
 ) -> Measure:
@@ -97,11 +104,13 @@ def averaged(
 
 
 def added(x: Measure, y: Measure) -> Measure:
+    x, y = (y, x) if y.has_rough_mass else (x, y)
     hull = [x.lower + y.lower, x.upper + y.upper, *(s + t for s in x.landmarks for t in y.landmarks)]
     return averaged(x, lambda t: y.affine(mp.one, t), lambda z: [minus(z, mark) for mark in y.landmarks], hull)
 
 
 def multiplied(x: Measure, y: Measure) -> Measure:
+    x, y = (y, x) if y.has_rough_mass else (x, y)
     corners = [s * t if s and t else mp.zero for s in (x.lower, x.upper) for t in (y.lower, y.upper)]
     hull = [*corners, *(s * t for s in x.landmarks for t in y.landmarks)]
     return averaged(x, lambda t: y.affine(t, mp.zero), lambda z: [mp.zero, *(z / m for m in y.landmarks if m)], hull)

@@ -12,7 +12,7 @@ from precisionlab.soundness.naive.variables import Variable, rough
 
 
 def _summed(x: Variable, counts: Callable[[Number], bool], of_measure: Callable[[Measure], Number]) -> acb:
-    terms = [(weight * of_measure(m), m.is_integrated) for weight, m in x.measures]
+    terms = [(weight * of_measure(m), m.is_integrated or m.has_rough_mass) for weight, m in x.measures]
     total = mp.fsum(term for term, _ in terms) + mp.fsum(weight for weight, atom in x.atoms if counts(atom))
     if 0 < total < exp(-HUGE / 10):
         raise UnsureError("it is too small")

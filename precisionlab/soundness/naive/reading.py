@@ -10,7 +10,7 @@ from typing import Any
 from flint import acb, ctx
 from mpmath import mp
 
-from precisionlab.soundness.naive.families import FAMILIES, correlated_product
+from precisionlab.soundness.naive.families import FAMILIES
 from precisionlab.soundness.naive.integration import Number, UnsureError, minus
 from precisionlab.soundness.naive.quantities import QUANTITIES
 from precisionlab.soundness.naive.variables import Variable, iid_sum, mixture, repeated
@@ -37,7 +37,6 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **FAMILIES,
     **QUANTITIES,
     "Mixture": mixture,
-    "CorrelatedProduct": correlated_product,
     "iid_sum": iid_sum,
     "iid_product": lambda x, n: repeated(operator.mul, x, n),
     "exp": lambda x: x.exp() if isinstance(x, Variable) else mp.exp(x),
@@ -66,7 +65,17 @@ def naive_value(text: str, seconds: float, *point: Number) -> acb:
     return value
 
 
+def naive_variable(text: str) -> Variable:
+    """At mpmath's working precision."""
+    return _read(text)
+
+
 def _at_precision(text: str, bits: int, point: tuple[Number, ...]) -> acb:
+    with mp.workprec(bits), ctx.workprec(bits):
+        return _read(text, *point)
+
+
+def _read(text: str, *point: Number) -> Any:
     def read(node: ast.expr, *more: Number) -> Any:
         match node:
             case ast.Constant():
@@ -86,8 +95,7 @@ def _at_precision(text: str, bits: int, point: tuple[Number, ...]) -> acb:
                 return FUNCTIONS[name](*map(read, arguments), *more, **{str(k.arg): read(k.value) for k in named})
         raise UnsureError(_UNREADABLE)
 
-    with mp.workprec(bits), ctx.workprec(bits):
-        return read(ast.parse(text, mode="eval").body, *point)
+    return read(ast.parse(text, mode="eval").body, *point)
 
 
 @contextmanager

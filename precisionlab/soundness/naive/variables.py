@@ -9,7 +9,7 @@ from typing import Any
 from flint import acb, arb
 from mpmath import mp
 
-from precisionlab.soundness.naive.integration import Function, Number, UnsureError, exp, integrate, minus
+from precisionlab.soundness.naive.integration import HUGE, Function, Number, UnsureError, exp, integrate, minus
 from precisionlab.soundness.naive.measures import Measure, added, multiplied
 
 MOST_ATOMS = 5000
@@ -67,7 +67,8 @@ class Variable:
         """E[exp(-sX)]"""
         if self.transform_rule:
             return self.transform_rule(s)
-        return self.mean_of(lambda x: exp(-mp.re(s) * x) * mp.expj(-mp.im(s) * x))
+        # It levels off before a density does, or the two would cancel far out.
+        return self.mean_of(lambda x: exp(min(-mp.re(s) * x, HUGE / 4)) * mp.expj(-mp.im(s) * x))
 
     def mapped(self, of_atom: Function, of_measure: Callable[[Measure], list[Measure]]) -> "Variable":
         def parts() -> list[Part]:
