@@ -1,11 +1,10 @@
 """Exact real numbers: rationals, and expressions that stay symbolic until a backend evaluates them."""
 
 import math
-import operator
 from collections.abc import Callable
-from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Rational
 from typing import Any, TypeAlias, Union
 
@@ -15,7 +14,8 @@ from flint import arb, fmpq
 
 from precisionlab import limits
 from precisionlab.errors import InputError, LimitError, UndecidedError
-from precisionlab.problems import normal_form, ties
+from precisionlab.problems import ties
+from precisionlab.problems.constant_operations import IN_BALLS, form_of, spelling
 from precisionlab.problems.literals import digit_count, exact_base, rational_text, read_number, simple_rational_near
 from precisionlab.problems.node import Binding, Node, brief
 from precisionlab.problems.normal_form import Form
@@ -24,25 +24,11 @@ from precisionlab.threads import workprec
 Real: TypeAlias = Union["Constant", int, float, Fraction, Decimal, str]
 
 _FIRST_BITS = 256
+_BITS_BEFORE_A_PROOF = 2048
+"""Most near ties are broken sooner by these than a proof would fail."""
 _MOST_BITS_TO_SEPARATE = 2**13
 _MOST_BALLS_KEPT = 12
 _LARGEST_LOG = 10**8
-_IN_BALLS: dict[str, Callable[..., arb]] = {
-    "pi": arb.pi,
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "**": operator.pow,
-    "negate": operator.neg,
-    "exp": arb.exp,
-    "log": arb.log,
-    "sqrt": arb.sqrt,
-    "gamma_function": arb.gamma,
-    # Only for the ends of a support that are too close to tell apart.
-    "max": arb.max,
-    "min": arb.min,
-}
 
 
 class Constant(Node):
@@ -58,13 +44,19 @@ class Constant(Node):
     operands: tuple["Constant", ...]
 
     def __init__(self, rational: Fraction | None, operation: str = "", *operands: "Constant") -> None:
-        self.__dict__.update(rational=rational, operation=operation, operands=operands)
         if rational is not None:
             limits.NUMBER_DIGITS.check(digit_count(rational) - 1)
-            text = rational_text(rational)
-            self._seal(text, Binding.PRODUCT if "/" in text else Binding.SIGN if rational < 0 else Binding.ATOM)
+            text, depth = rational_text(rational), 1
+            binding = Binding.PRODUCT if "/" in text else Binding.SIGN if text[0] == "-" else Binding.ATOM
         else:
-            self._seal(*_spelling(operation, operands), operands)
+            text, binding = spelling(operation, operands)
+            depth = 1 + max([0, *(operand.depth for operand in operands)])
+            limits.NESTING.check(depth)
+            limits.PROBLEM_LENGTH.check(len(text))
+        # What `_seal` does, in a third of the time: constants are made everywhere.
+        vars(self).update(
+            rational=rational, operation=operation, operands=operands, text=text, binding=binding, depth=depth
+        )
 
     def _evaluated(self, working: int) -> arb:
         balls: dict[int, arb] = self.__dict__.setdefault("_balls", {})
@@ -72,7 +64,7 @@ class Constant(Node):
             operands = [operand._evaluated(working) for operand in self.operands]
             with workprec(working):
                 if self.rational is None:
-                    ball = _IN_BALLS[self.operation](*operands)
+                    ball = IN_BALLS[self.operation](*operands)
                 else:
                     ball = arb(fmpq(self.rational.numerator, self.rational.denominator))
             if len(balls) >= _MOST_BALLS_KEPT:
@@ -81,11 +73,11 @@ class Constant(Node):
         return ball
 
     @property
-    def _form(self) -> Form:
-        """Built only when balls suggest a tie."""
+    def form(self) -> Form:
+        """The normal form, which is built only when balls suggest a tie."""
         form: Form | None = self.__dict__.get("_normal_form")
         if form is None:
-            form = self.__dict__["_normal_form"] = _form_of(self)
+            form = self.__dict__["_normal_form"] = form_of(self)
         return form
 
     def _close_ball(self) -> arb:
@@ -107,7 +99,7 @@ class Constant(Node):
             return (self.rational.numerator > 0) - (self.rational.numerator < 0)
         ball = self._evaluated(_FIRST_BITS)
         if ball.contains(0) and not (ball := self.ball(16)).is_zero() and ball.contains(0):
-            if ties.is_zero(self._form):
+            if ties.is_zero(self.form):
                 return 0
             raise UndecidedError(f"cannot tell whether {brief(self)} is zero: simplify it")
         return (ball > 0) - (ball < 0)
@@ -237,14 +229,21 @@ def constant(x: Any) -> Constant:
     """`x` exactly. A float stands for its shortest decimal; an mpmath number for its binary value."""
     if isinstance(x, Constant):
         return x
+    if type(x) is int:
+        return _whole(x)
     if isinstance(x, str) and x.count("/") == 1:
         return _divide(*map(constant, x.split("/")))
     return Constant(read_number(x))
 
 
+@lru_cache(maxsize=256)
+def _whole(n: int) -> Constant:
+    return Constant(Fraction(n))
+
+
 def is_real(x: object) -> bool:
     """Whether arithmetic should take `x` as a constant."""
-    return isinstance(x, Constant | Rational | float | np.floating | Decimal) or hasattr(x, "_mpf_")
+    return isinstance(x, _REAL_TYPES) or hasattr(x, "_mpf_")
 
 
 def _arithmetic(operation: Callable[[Constant, Constant], Constant], x: Any, y: Any) -> Any:
@@ -263,7 +262,10 @@ def _compare(x: Constant, y: Constant) -> int:
 def _are_proved_equal(x: Constant, y: Constant) -> bool:
     if x.rational is not None and y.rational is not None:
         return x.rational == y.rational
-    return x._evaluated(_FIRST_BITS).overlaps(y._evaluated(_FIRST_BITS)) and ties.is_zero(x._form - y._form)
+    if not x._evaluated(_FIRST_BITS).overlaps(y._evaluated(_FIRST_BITS)):
+        return False
+    is_close = x._evaluated(_BITS_BEFORE_A_PROOF).overlaps(y._evaluated(_BITS_BEFORE_A_PROOF))
+    return is_close and ties.is_zero(x.form - y.form)
 
 
 def _combined(operation: str, *operands: Constant) -> Constant:
@@ -273,11 +275,11 @@ def _combined(operation: str, *operands: Constant) -> Constant:
     # A rational operand does not make an irrational one rational, but a large factorial only looks irrational.
     if not irrational or (len(irrational) == 1 and operation in "+-*/" and "gamma" not in x.text):
         return x
-    if x._evaluated(_FIRST_BITS).contains(0) and ties.is_zero(x._form):
+    if x._evaluated(_FIRST_BITS).contains(0) and _are_proved_equal(x, ZERO):
         return ZERO
     ball = x._close_ball()
     guess = None if ball.contains(0) else simple_rational_near(ball)
-    return Constant(guess) if guess is not None and ties.is_zero(x._form - normal_form.rational(guess)) else x
+    return Constant(guess) if guess is not None and _are_proved_equal(x, Constant(guess)) else x
 
 
 def _add(x: Constant, y: Constant) -> Constant:
@@ -345,50 +347,6 @@ def _check_magnitude(log_of_value: arb) -> None:
         raise LimitError(f"a constant's size is past the limit of exp(±{_LARGEST_LOG:,})")
 
 
-def _form_of(x: Constant) -> Form:
-    if x.rational is not None:
-        return normal_form.rational(x.rational)
-    if x.operation in _IN_FORMS:
-        with suppress(normal_form.TooLargeError):
-            return _IN_FORMS[x.operation](*x.operands)
-    return normal_form.opaque(x.text, x)
-
-
-def _form_of_power(x: Constant, y: Constant) -> Form:
-    if y.rational is None:
-        return (y._form * x._form.log()).exp()
-    if x.sign() > 0:
-        return x._form.power(y.rational)
-    return (-x._form).power(y.rational).scaled(Fraction(-1) ** (y.rational.numerator % 2))
-
-
-_IN_FORMS: dict[str, Callable[..., Form]] = {
-    "pi": lambda: normal_form.single(normal_form.Kind.PI, Form()),
-    "+": lambda x, y: x._form + y._form,
-    "-": lambda x, y: x._form - y._form,
-    "*": lambda x, y: x._form * y._form,
-    "/": lambda x, y: x._form * _form_of_power(y, constant(-1)),
-    "**": _form_of_power,
-    "negate": lambda x: -x._form,
-    "exp": lambda x: x._form.exp(),
-    "log": lambda x: x._form.log(),
-    "sqrt": lambda x: _form_of_power(x, constant("0.5")),
-    "gamma_function": lambda x: normal_form.single(normal_form.Kind.GAMMA, x._form),
-}
-
-
-def _spelling(operation: str, operands: tuple[Constant, ...]) -> tuple[str, Binding]:
-    if operation in ("+", "-"):
-        return f"{operands[0]} {operation} {operands[1].operand(Binding.PRODUCT)}", Binding.SUM
-    if operation in ("*", "/"):
-        left, right = operands[0].operand(Binding.PRODUCT), operands[1].operand(Binding.POWER)
-        return f"{left}{operation}{right}", Binding.PRODUCT
-    if operation == "**":
-        return f"{operands[0].operand(Binding.ATOM)}**{operands[1].operand(Binding.ATOM)}", Binding.POWER
-    if operation == "negate":
-        return f"-{operands[0].operand(Binding.POWER)}", Binding.SIGN
-    return f"{operation}({', '.join(map(str, operands))})" if operands else operation, Binding.ATOM
-
-
+_REAL_TYPES = (Constant, int, float, Rational, np.floating, Decimal)
 ZERO, ONE = constant(0), constant(1)
 PI = Constant(None, "pi")

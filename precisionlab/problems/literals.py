@@ -74,7 +74,7 @@ def simple_rational_near(x: arb) -> Fraction | None:
     tens = round((mantissa.bit_length() + exponent) * math.log10(2))
     if abs(tens) > limits.NUMBER_DIGITS.most // 2:
         return None
-    for power in (0,) if abs(tens) < 2 else (0, tens) if abs(tens) < 24 else (tens,):
+    for power in (0,) if -7 < tens < 12 else (0, tens) if abs(tens) < 24 else (tens,):
         top = abs(mantissa) * 10 ** max(-power, 0) << max(exponent, 0)
         bottom = 10 ** max(power, 0) << max(-exponent, 0)
         # Euclid's remainders fall steadily, unless a convergent is far closer than its size warrants.
@@ -93,9 +93,9 @@ def digit_count(x: Fraction) -> float:
 
 def rational_text(x: Fraction) -> str:
     """A decimal where one is exact and not much longer, else a quotient."""
+    if x.denominator == 1 and abs(x.numerator) < 10**16:
+        return str(x.numerator)
     sign, numerator, denominator = "-" * (x < 0), gmpy2.mpz(abs(x.numerator)), gmpy2.mpz(x.denominator)
-    if not numerator:
-        return "0"
     quotient = f"{sign}{numerator}/{denominator}"
     odd, twos = gmpy2.remove(denominator, 2)
     rest, fives = gmpy2.remove(odd, 5)

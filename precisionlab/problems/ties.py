@@ -9,6 +9,7 @@ from precisionlab.problems.normal_form import Atom, Form, Kind, Monomial, TooLar
 from precisionlab.threads import workprec
 
 _MOST_STEPS = 4
+_MOST_DIVISORS = 20
 _MOST_TERMS = 20_000
 _MOST_SEPARATION_BITS = 2**18
 _MOST_RISING_FACTORS = 5000
@@ -30,9 +31,10 @@ def _without_common_factor(x: Form) -> Form:
     """A form with no divisor, such that x is zero if it is."""
     # Multiplying a bracket out may bare divisors that were inside it. Primes have their exponents in [0, 1) already.
     while common := [(each, -k) for each, k in x.common_factor() if each.kind is not Kind.PRIME]:
-        x = x.times(common)
-        if len(x) > _MOST_TERMS:
+        divisors = sum(each.kind is Kind.BRACKET and k > 0 for each, k in common)
+        if divisors > _MOST_DIVISORS or len(x) > _MOST_TERMS:
             raise TooLargeError
+        x = x.times(common)
     return x
 
 

@@ -75,6 +75,8 @@ def test_a_near_tie_is_not_a_tie(texts, nudge):
         ("(2 + sqrt(5))**(1/3) - (sqrt(5) - 2)**(1/3)", 1),
         ("1.2345678901234567e-300*pi/pi", "1.2345678901234567e-300"),
         ("-1e30/7*sqrt(2)*sqrt(8)", Fraction(-4 * 10**30, 7)),
+        ("1.2345678901234567e-6*pi/pi", "1.2345678901234567e-6"),
+        ("12345678901.234567*pi/pi", "12345678901.234567"),
         ("(pi + 1e-200) - pi", "1e-200"),
     ],
 )
@@ -121,8 +123,8 @@ POSITIVE = st.recursive(
 def test_the_normal_form_has_the_value_and_proves_no_false_tie(a, b, shape):
     with contextlib.suppress(pl.LimitError):
         x = pl.parse(shape, a=a, b=b)
-        assert x._form.ball().is_finite() and x._form.ball().overlaps(x.ball(100))
-        assert ties.is_zero(x._form) == (x.rational == 0)
+        assert x.form.ball().is_finite() and x.form.ball().overlaps(x.ball(100))
+        assert ties.is_zero(x.form) == (x.rational == 0)
 
 
 @settings(max_examples=60)
@@ -168,6 +170,7 @@ def test_problems_with_ties(problem, value):
 
 
 def test_a_fraction_as_a_base_stays_exact():
+    assert pl.certify(pl.pmf(Fraction(1, 3) ** pl.Bernoulli(0.5), Fraction(1, 3))).contains(0.5)
     assert Fraction(1, 3) ** pl.sqrt(2) == pl.parse("(1/3)**sqrt(2)")
     assert str(Fraction(1, 10**400) ** pl.sqrt(2)) == "1e-400**sqrt(2)"
     assert str(0.5 ** pl.sqrt(2)) == "0.5**sqrt(2)"
