@@ -21,6 +21,7 @@ _MOST_POLES = 300
 _MOST_SPLITS = 400
 _LOOSENESS = 64
 _STRIDE = 16
+_EVERYWHERE = arb(0, INFINITY)
 
 
 class Ceiling(NamedTuple):
@@ -174,7 +175,7 @@ def _span(piece: Piece, a: Point, b: Point) -> arb:
         x if x is not None else INFINITY if end is None else ball(end)
         for x, end in ((a, piece.lower), (b, piece.upper))
     ]
-    return ends[0].union(ends[1]) if all(end.is_finite() for end in ends) else arb(0, INFINITY)
+    return ends[0].union(ends[1]) if all(end.is_finite() for end in ends) else _EVERYWHERE
 
 
 def _inner_point(piece: Piece, a: Point, b: Point) -> arb:

@@ -16,7 +16,7 @@ from precisionlab.certifiers.polynomial.cells import edge, grade
 from precisionlab.certifiers.polynomial.far import far_probability, has_far_route
 from precisionlab.certifiers.polynomial.model import Modeller, TooCoarseError
 from precisionlab.certifiers.polynomial.pointwise import DensityAt
-from precisionlab.certifiers.polynomial.readings import inner_moment, outer_moment_bound, quantile
+from precisionlab.certifiers.polynomial.readings import quantile, whole_moment
 from precisionlab.certifiers.reductions.moment_bounds import moment_ceiling
 from precisionlab.errors import InputError, OutOfTimeError, UnableError
 from precisionlab.operations.kinds import Combination
@@ -115,8 +115,7 @@ class _Climb:
             level, order, ceiling = min(
                 (_reach(ceiling, order, built.modeller.grade.bits), order, ceiling) for order, ceiling in ceilings
             )
-            inner = inner_moment(built.of(x), k, constant(Fraction(2) ** level), built.modeller)
-            return inner + arb(0, outer_moment_bound(ceiling, ball(constant(order)), edge(level, 1), k))
+            return whole_moment(built.of(x), k, level, order, ceiling, built.modeller)
 
         self.plain(read)
 

@@ -69,6 +69,12 @@ def outer_moment_bound(ceiling: arb, order: arb, reach: arb, k: int) -> arb:
     return ceiling * reach ** (k - order)
 
 
+def whole_moment(model: Model, k: int, level: int, order: Fraction, ceiling: arb, modeller: Modeller) -> arb:
+    """From the model up to 2^level, and beyond that from a ceiling on E|X|^order."""
+    outer = outer_moment_bound(ceiling, ball(constant(order)), edge(level, 1), k)
+    return inner_moment(model, k, constant(Fraction(2) ** level), modeller) + arb(0, outer)
+
+
 def inner_moment(model: Model, k: int, reach: Constant, modeller: Modeller) -> arb:
     """E[X^k; |X| <= reach]"""
     inner = model.between(-reach, reach)
