@@ -160,7 +160,17 @@ class DensityIntegrand(PairIntegrand):
         bound = least(x_mass * y_peak, y_mass * x_peak)
         if start.is_zero() and self.at_own_end and self.at_other_end and self.length == 1 and not self.is_product:
             bound = least(bound, self.common_end_bound(stop))
+        if not bound.is_finite() and (mean_value := self._mean_value(*ranges)).is_finite():
+            return self.weight * mean_value
         return self.weight * bound.union(0)
+
+    def _mean_value(self, *ranges: tuple[Piece, list[Point]]) -> arb:
+        """The mass of one piece up to its end times the range of the other density, for an end that no power bounds."""
+        for (ending, edges), (smooth, (a, b)) in (ranges, ranges[::-1]):
+            if None in edges and a is not None and b is not None:
+                span = a.union(b)
+                return ending.mass(*edges) * smooth.density(span) * (span / self.t if self.is_product else 1)
+        return INFINITY
 
     def common_end_bound(self, stop: arb) -> arb:
         """Where both densities are unbounded at the same end of a sum: the integral of the two envelopes."""

@@ -10,7 +10,7 @@ from precisionlab.problems.laws.law import Law
 from precisionlab.problems.laws.points import Point, is_at
 from precisionlab.problems.support import WHOLE_LINE, Support
 
-_MOST_MOVED_PARTS = 4_096
+_MOST_MOVED_PARTS = 512
 
 
 class MixtureLaw(Law):
