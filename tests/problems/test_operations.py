@@ -183,3 +183,8 @@ def test_scipys_name_does_not_make_a_distribution_scipys():
     for impostor in (histogram(), type(stats.norm)(a=0, name="norm")()):
         with pytest.raises(pl.UnsupportedError):
             pl.from_scipy(impostor)
+
+
+def test_a_product_beside_such_a_tail_is_the_sum_of_the_logarithms():
+    product = pl.certify("pdf(exp(StudentT(3)) * Gamma(2, scale=1), 1)", 20, certifier="quadrature")
+    assert product.to_arb().overlaps(pl.certify("pdf(StudentT(3) + log(Gamma(2, scale=1)), 0)", 20).to_arb())
