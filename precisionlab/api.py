@@ -46,3 +46,5 @@ from precisionlab.solving.evaluation import evaluate
 from precisionlab.sweeping.files import read_results
 from precisionlab.sweeping.result import SweepResult, SweepRow
 from precisionlab.sweeping.run import sweep
+from precisionlab.tracing.entry import trace
+from precisionlab.tracing.result import Trace

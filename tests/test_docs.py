@@ -65,6 +65,7 @@ def test_example_scripts_show_what_they_promise(script, capsys):
         "fewest_bits": "1.1e-29: 10 digits need 8",
         "trial_boundary": "1.96 at every look: false alarms 0.1416",
         "own_method": "one_minus_cdf",
+        "textbook": "cancellation",
     }
     runpy.run_path(script, run_name="__main__")
     assert shows[script.stem] in capsys.readouterr().out

@@ -18,6 +18,7 @@ COMMANDS = {
     "eval": ("evaluate", "Run one method on one backend."),
     "sweep": ("sweep", "Run methods on backends, and measure each against a proved value."),
     "check": ("check", "Judge a file of your own numbers."),
+    "trace": ("trace", "Run your own NumPy function at any precision, and show where it loses digits."),
     "refs": ("refs", "List, verify or regenerate the stored reference values."),
     "report": ("report", "Replay a paper and write its report."),
     "soundness": ("soundness", "Check the certifiers on seeded random problems."),
