@@ -166,6 +166,28 @@ class ContinuousFamily(Family, ContinuousLaw):
         """The whole density, of a family that is its own standard form."""
         raise UnsupportedError(f"the density of {brief(self)} has no analytic pieces")
 
+    # Hints for the methods. None of them enters a proof.
+
+    @property
+    def kinks(self) -> tuple[Constant, ...]:
+        """The points inside the support at which the density is known not to be smooth."""
+        return ()
+
+    def inner_landmarks(self) -> list[Constant]:
+        return [*self.kinks, *self.near_median()]
+
+    def location_and_scale(self) -> tuple[Constant, Constant] | None:
+        """Where the parameters say so: the mode, and the width round it."""
+        return None
+
+    def light_tail_end(self, depth: int, upper: bool) -> float | None:
+        """A point beyond which about exp(-depth) of the probability lies, where there is a formula for one."""
+        return None
+
+    def from_end(self, upper: bool) -> "tuple[ContinuousFamily, Constant] | None":
+        """A family that starts at 0 and a scale, whose product is the distance from that end of the support."""
+        return (self, ONE) if not upper and self.support.lower == 0 else None
+
 
 class HalfLineFamily(ContinuousFamily):
     """A family on the positive numbers."""
@@ -184,11 +206,11 @@ class HalfLineFamily(ContinuousFamily):
         return self._leading_coefficient(b) if excess == 0 else b.real(ZERO if excess > 0 else inf)
 
     def pdf_at_end(self, b: Backend, upper: bool) -> Number:
-        return self.pdf_at_zero(b)
+        return super().pdf_at_end(b, upper) if upper else self.pdf_at_zero(b)
 
 
 class DiscreteFamily(Family):
-    has_atoms, has_density, has_quantiles = True, False, True
+    has_atoms, has_density, has_quantiles, has_listed_atoms = True, False, True, True
 
     @abstractmethod
     def takes(self, value: Constant) -> bool:

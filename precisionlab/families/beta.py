@@ -80,6 +80,9 @@ class Beta(HalfLineFamily):
     def affine(self, scale: Constant, shift: Constant) -> Law | None:
         return AffineImage(Beta(self.b, self.a), -scale) if shift == -scale else None
 
+    def from_end(self, upper: bool) -> tuple["Beta", Constant]:
+        return Beta(self.b, self.a) if upper else self, ONE
+
     def as_power_of_uniform(self) -> PowerOfUniform | None:
         return PowerOfUniform(ONE, 1 / self.a) if self.b == 1 else None
 

@@ -9,6 +9,7 @@ from precisionlab.families.student import StudentT
 from precisionlab.operations.affine import affine
 from precisionlab.operations.sum import summed_parameter
 from precisionlab.problems.constants import ONE, PI, ZERO, Constant
+from precisionlab.problems.facts import RandomVariance
 from precisionlab.problems.laws.points import Point, rounded
 from precisionlab.problems.support import Support
 from precisionlab.problems.variables import Variable
@@ -37,6 +38,9 @@ class Cauchy(LocationScale):
     def cgf(self, b: Backend, t: Number) -> Number:
         """For imaginary t only."""
         return t * b.real(self.loc) - b.abs(t) * b.real(self.scale)
+
+    def as_random_variance(self) -> RandomVariance:
+        return RandomVariance(self.loc, ONE / 2, -2, self.scale * (ONE / 2).sqrt())
 
     def standard_form(self) -> Variable:
         return affine(StudentT(1), self.scale, self.loc)

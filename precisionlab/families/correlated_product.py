@@ -11,6 +11,7 @@ from precisionlab.families.declaration import AnyReal, Correlation, Positive
 from precisionlab.families.normal import Normal, difference_of_squares
 from precisionlab.families.normal_pairs import NormalProduct
 from precisionlab.operations.kinds import same_as
+from precisionlab.problems.constants import Constant
 from precisionlab.problems.facts import Derivation
 from precisionlab.problems.laws.images import AffineImage
 from precisionlab.problems.laws.law import Law
@@ -35,6 +36,9 @@ class CorrelatedProduct(Defined):
 
     def _normals(self) -> tuple[Normal, Normal]:
         return Normal(self.mu_x, self.sigma_x), Normal(self.mu_y, self.sigma_y)
+
+    def as_correlated_normals(self) -> tuple[Variable, Variable, Constant]:
+        return *self._normals(), self.rho
 
     def standard_form(self) -> Variable:
         return difference_of_squares(*self._normals(), self.rho)

@@ -1,5 +1,6 @@
 """The Gumbel distribution."""
 
+import math
 from math import comb, factorial
 
 from precisionlab.backends import Backend, Number
@@ -57,6 +58,9 @@ class Gumbel(LocationScale):
 
     def cgf(self, b: Backend, t: Number) -> Number:
         return t * b.real(self.loc) + b.log_gamma(1 - t * b.real(self.scale))
+
+    def light_tail_end(self, depth: int, upper: bool) -> float:
+        return float(self.loc) + float(self.scale) * (depth if upper else -math.log(depth))
 
     def standard_form(self) -> Variable:
         return affine(log(unit_gamma()), -self.scale, self.loc)

@@ -12,6 +12,7 @@ from precisionlab.families.location_scale import LocationScale
 from precisionlab.operations.affine import affine
 from precisionlab.operations.mixture import Mixture
 from precisionlab.problems.constants import ONE, Constant
+from precisionlab.problems.facts import RandomVariance
 from precisionlab.problems.laws.law import HALF, Law
 from precisionlab.problems.laws.points import Point, logarithm, rounded
 from precisionlab.problems.laws.raw_moments import affine_moment
@@ -54,6 +55,13 @@ class Laplace(LocationScale):
     def cgf(self, b: Backend, t: Number) -> Number:
         u = t * b.real(self.scale)
         return t * b.real(self.loc) - b.log1p(-u * u)
+
+    @property
+    def kinks(self) -> tuple[Constant, ...]:
+        return (self.loc,)
+
+    def as_random_variance(self) -> RandomVariance:
+        return RandomVariance(self.loc, ONE, 2, self.scale * (2 * ONE).sqrt())
 
     def standard_form(self) -> Variable:
         return affine(Mixture([unit_gamma(), -unit_gamma()], [HALF, HALF]), self.scale, self.loc)

@@ -32,6 +32,9 @@ class LocationScale(ContinuousFamily):
     def mode(self) -> Constant | None:
         return self.loc
 
+    def location_and_scale(self) -> tuple[Constant, Constant]:
+        return self.loc, self.scale
+
     def moved(self, scale: Constant, shift: Constant) -> Variable | None:
         return type(self)(scale * self.loc + shift, abs(scale) * self.scale) if self.is_symmetric or scale > 0 else None
 

@@ -65,6 +65,12 @@ class Normal(LocationScale):
         self.loc, self.scale = self.mu, self.sigma
         super()._derive()
 
+    def as_normal(self) -> tuple[Constant, Constant]:
+        return self.mu, self.sigma
+
+    def light_tail_end(self, depth: int, upper: bool) -> float:
+        return float(self.mu) + float(self.sigma) * math.sqrt(2 * depth) * (1 if upper else -1)
+
     def standard_form(self) -> Variable:
         return affine(Normal(0, 1), self.sigma, self.mu)
 

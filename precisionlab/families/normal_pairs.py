@@ -27,6 +27,9 @@ class NormalProduct(ContinuousLaw):
     def __init__(self, rho: Constant) -> None:
         self.rho = rho
 
+    def inner_landmarks(self) -> list[Constant]:
+        return [ZERO]
+
     def _pdf(self, b: Backend, x: Point) -> Number:
         rest = 1 - self.rho * self.rho
         z = rounded(b, x / like(b, x, rest))

@@ -75,6 +75,9 @@ class Pareto(HalfLineFamily):
         gamma = exponent.as_gamma() if isinstance(exponent, GammaLike) else None
         return Pareto(1 / gamma[1], 1) if gamma and gamma[0] == 1 else None
 
+    def from_end(self, upper: bool) -> tuple[HalfLineFamily, Constant] | None:
+        return None if upper else (_Lomax(self.shape), self.scale)
+
     def stretched(self, factor: Constant) -> Variable:
         return Pareto(self.shape, factor * self.scale)
 
@@ -92,6 +95,22 @@ class Pareto(HalfLineFamily):
 
     def transform(self, deadline: Deadline) -> Located:
         return Located(LomaxTransform(self.shape, deadline), ONE).affine(self.scale)
+
+
+class _Lomax(HalfLineFamily):
+    """Pareto(shape, 1) - 1. Adding the 1 back to a small node would round the node away."""
+
+    order_at_zero = ONE
+
+    def __init__(self, shape: Constant) -> None:
+        self.shape = shape
+        self._seal(f"Pareto({shape}, 1) - 1")
+
+    def _leading_coefficient(self, b: Backend) -> Number:
+        return b.real(self.shape)
+
+    def _logpdf(self, b: Backend, x: Number) -> Number:
+        return b.real(self.shape.log()) - b.real(self.shape + 1) * b.log1p(x)
 
 
 @scipy_name

@@ -14,6 +14,7 @@ from precisionlab.numerics.incomplete import beta_tail
 from precisionlab.numerics.log_densities import log_poisson_peak
 from precisionlab.problems.balls import INFINITY, ball
 from precisionlab.problems.constants import ONE, PI, ZERO, Constant
+from precisionlab.problems.facts import RandomVariance
 from precisionlab.problems.laws.law import HALF
 from precisionlab.problems.laws.points import Point, rounded, standardised
 from precisionlab.problems.pieces.piece import Envelope, Exponent
@@ -73,6 +74,9 @@ class StudentT(ContinuousFamily):
 
     def _derive(self) -> None:
         self.moments_below = self.df
+
+    def as_random_variance(self) -> RandomVariance | None:
+        return RandomVariance(ZERO, self.df / 2, -2, (self.df / 2).sqrt()) if self.is_symmetric else None
 
     def piece(self) -> Standard:
         return StudentPiece(self)

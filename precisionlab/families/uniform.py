@@ -91,6 +91,12 @@ class Uniform(ContinuousFamily):
     def moved(self, scale: Constant, shift: Constant) -> Variable:
         return Uniform(*[scale * self.a + shift, scale * self.b + shift][:: scale.sign()])
 
+    def inner_landmarks(self) -> list[Constant]:
+        return []
+
+    def from_end(self, upper: bool) -> tuple["Uniform", Constant]:
+        return Uniform(0, 1), self.width
+
     def law_of_sum(self, terms: Terms) -> Law | None:
         widths: Counter[Constant] = Counter()
         start = ZERO

@@ -7,17 +7,13 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend, Number, get_backend
 from precisionlab.errors import UnableError, UnsupportedError
-from precisionlab.families.base import DiscreteFamily
 from precisionlab.methods.base import Settings
 from precisionlab.methods.distribution import Distribution
 from precisionlab.numerics.adaptive import Panel, integrate_adaptively, panels_between
 from precisionlab.numerics.guard_bits import signed_sum
 from precisionlab.problems import Variable
 from precisionlab.problems.exact import formula, law_of
-from precisionlab.problems.laws.finite import FiniteLaw
-from precisionlab.problems.laws.images import AffineImage
 from precisionlab.problems.laws.law import Formula, Law
-from precisionlab.problems.laws.mixtures import MixtureLaw
 from precisionlab.problems.node import brief
 from precisionlab.problems.quantities import Moment
 
@@ -27,7 +23,7 @@ _TAIL_BITS_PER_BIT = 4
 
 def exact_distribution(x: Variable, b: Backend, settings: Settings) -> Distribution:
     law = law_of(x)
-    if law is None or not law.has_tails or (law.has_atoms and not _has_listed_atoms(law)):
+    if law is None or not law.has_tails or (law.has_atoms and not law.has_listed_atoms):
         raise UnsupportedError(f"no closed form is known for the distribution of {brief(x)}: use method lattice")
     return ExactDistribution(x, b, law)
 
@@ -35,13 +31,6 @@ def exact_distribution(x: Variable, b: Backend, settings: Settings) -> Distribut
 def wider(b: Backend) -> Backend:
     """One that shows b's rounding errors, which are all that a closed form has."""
     return get_backend(f"mp{b.bits + 40}")
-
-
-def _has_listed_atoms(law: Law) -> bool:
-    """An image counts only if a rounded point can be traced back to its atom."""
-    if isinstance(law, AffineImage):
-        return law.scale.integer is not None and law.shift.integer is not None and _has_listed_atoms(law.base)
-    return isinstance(law, DiscreteFamily | FiniteLaw)
 
 
 class ExactDistribution(Distribution):
@@ -68,10 +57,9 @@ class ExactDistribution(Distribution):
         for end in (self.law.support.lower, self.law.support.upper):
             if end is not None and self.law.has_pdf_at(end) and (at_end := np.asarray(x == b.real(end), bool)).any():
                 values[at_end] = self.law.pdf(b, end)
-        if isinstance(self.law, MixtureLaw):
-            # Each part's formula is for its open interval, which would leave a hole where two meet.
-            for join in self.law.joins():
-                values[np.asarray(x == b.real(join), bool)] = self.law.pdf_from_right(b, join)
+        # Each part's formula is for its open interval, which would leave a hole where two meet.
+        for join in self.law.joins():
+            values[np.asarray(x == b.real(join), bool)] = self.law.pdf_from_right(b, join)
         return values
 
     def _pmf(self, x: Array) -> Array:
@@ -98,21 +86,16 @@ class ExactDistribution(Distribution):
         with b.scope():
             return b.to_user(signed_sum(b, lambda b, _: (square(b), -mean(b) * mean(b)), None))
 
-    def _atoms_and_masses(self, law: Law) -> tuple[Array, Array]:
-        if isinstance(law, AffineImage):
-            values, masses = self._atoms_and_masses(law.base)
-            order = 1 if law.is_increasing else -1
-            return law.forward(self.backend, values)[::order], masses[::order]
-        assert isinstance(law, DiscreteFamily | FiniteLaw)
-        return law.atoms(self.backend, self.backend.epsilon**_TAIL_BITS_PER_BIT)
+    def _atoms_and_masses(self) -> tuple[Array, Array]:
+        return self.law.atoms(self.backend, self.backend.epsilon**_TAIL_BITS_PER_BIT)
 
     def _atoms(self) -> Array:
-        return self._atoms_and_masses(self.law)[0] if self.law.has_atoms else super()._atoms()
+        return self._atoms_and_masses()[0] if self.law.has_atoms else super()._atoms()
 
     def _expect(self, function: Callable[[Array], Array]) -> Number:
         b = self.backend
         if self.law.has_atoms:
-            values, masses = self._atoms_and_masses(self.law)
+            values, masses = self._atoms_and_masses()
             return b.sum(masses * function(values))
 
         # E f(X) = ∫ (f(ppf(p)) + f(isf(p))) p dt, with p = exp(-t)/2.

@@ -22,6 +22,15 @@ class Symmetry(NamedTuple):
     """Whether it is known that X has no atoms, and no gap round the centre."""
 
 
+class RandomVariance(NamedTuple):
+    """A normal law round the centre whose standard deviation σ is random: (σ/unit)^power is Gamma(shape, 1)."""
+
+    centre: Constant
+    shape: Constant
+    power: int
+    unit: Constant
+
+
 class Masses(NamedTuple):
     """The likely atoms of a discrete variable, with their masses in balls."""
 

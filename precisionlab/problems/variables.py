@@ -15,7 +15,7 @@ from flint import arb
 from precisionlab.deadline import NEVER, Deadline
 from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real, is_real
-from precisionlab.problems.facts import Derivation, Masses, Symmetry
+from precisionlab.problems.facts import Derivation, Masses, RandomVariance, Symmetry
 from precisionlab.problems.laws.law import Law
 from precisionlab.problems.literals import exact_base
 from precisionlab.problems.node import Node, brief
@@ -99,6 +99,17 @@ class Variable(Node, ABC):
 
     def as_mixture(self) -> tuple[tuple["Variable", Constant], ...] | None:
         """Each part with its probability."""
+        return None
+
+    def as_normal(self) -> tuple[Constant, Constant] | None:
+        """(mean, standard deviation)"""
+        return None
+
+    def as_random_variance(self) -> RandomVariance | None:
+        return None
+
+    def as_correlated_normals(self) -> tuple["Variable", "Variable", Constant] | None:
+        """Two normal variables and their correlation, where this is their product."""
         return None
 
     def standard_form(self) -> "Variable":

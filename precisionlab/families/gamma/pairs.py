@@ -41,6 +41,9 @@ class GammaQuotient(ContinuousLaw):
     def __init__(self, a: Constant, c: Constant) -> None:
         self.a, self.c = a, c
 
+    def inner_landmarks(self) -> list[Constant]:
+        return self.near_median()
+
     def _beta_arguments(self, b: Backend, x: Point) -> tuple[Number, ...]:
         excess = (like(b, x, self.c) * x - like(b, x, self.a)) / (1 + x)
         return tuple(rounded(b, value) for value in (self.a, self.c, x / (1 + x), 1 / (1 + x), excess))

@@ -2,20 +2,17 @@
 
 from collections.abc import Iterator
 from functools import lru_cache, reduce
+from operator import add, mul
 
 from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.families.counts import CountFamily
 from precisionlab.methods.conditioning.counts import CountAverage
 from precisionlab.methods.conditioning.integral import Integral, Operand
-from precisionlab.methods.conditioning.landmarks import landmarks
-from precisionlab.operations.affine import Affine
-from precisionlab.operations.product import Product, iid_product, multiply
-from precisionlab.operations.sum import Sum, add, iid_sum
+from precisionlab.operations import iid_product, iid_sum
 from precisionlab.problems import Problem, Variable
-from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.exact import law_of
 from precisionlab.problems.quantities import Cdf, Pdf, Pmf, Prob, Sf
-from precisionlab.problems.variables import simplify
+from precisionlab.problems.variables import Terms, simplify
 
 _MOST_TERMS = 6
 _MOST_LANDMARKS = 32
@@ -35,16 +32,17 @@ def split(problem: Problem) -> CountAverage | Integral:
 
 
 def _split(problem: Cdf | Sf | Pdf | Pmf | Prob) -> CountAverage | Integral | None:
-    x, scale, shift = _as_affine(simplify(problem.variable))
-    if not isinstance(x, Sum | Product) or len(x.terms) > _MOST_TERMS:
+    x, scale, shift = simplify(problem.variable).as_affine()
+    terms = x.as_sum() or x.as_product()
+    if terms is None or len(terms) > _MOST_TERMS:
         return None
-    is_sum, pairs = isinstance(x, Sum), []
-    for first, second in _halves(x):
+    is_sum, pairs = x.as_sum() is not None, []
+    for first, second in _halves(terms, is_sum):
         inner = law_of(scale * second)
         if inner is not None and (inner.has_tails or isinstance(problem, Pdf)):
             pairs.append((simplify(scale * first) if is_sum else first, inner))
     for first, inner in pairs:
-        count, step, start = _as_affine(first)
+        count, step, start = first.as_affine()
         if isinstance(count, CountFamily):
             return CountAverage(problem, count, step, start, inner, is_sum, shift)
     if isinstance(problem, Pmf) or (isinstance(problem, Pdf) and not is_sum and problem.x == shift):
@@ -52,22 +50,17 @@ def _split(problem: Cdf | Sf | Pdf | Pmf | Prob) -> CountAverage | Integral | No
     points = tuple(x - shift for x in ((problem.a, problem.b) if isinstance(problem, Prob) else (problem.x,)))
     for first, inner in pairs:
         outer = law_of(first)
-        ours, theirs = outer and landmarks(outer), landmarks(inner)
+        ours, theirs = outer and outer.landmarks(), inner.landmarks()
         if outer and ours and theirs and len(ours) + len(theirs) <= _MOST_LANDMARKS:
             return Integral(problem.name, points, Operand(outer, ours), Operand(inner, theirs), is_sum)
     return None
 
 
-def _as_affine(x: Variable) -> tuple[Variable, Constant, Constant]:
-    return (x.base, x.scale, x.shift) if isinstance(x, Affine) else (x, ONE, ZERO)
-
-
-def _halves(x: Sum | Product) -> Iterator[tuple[Variable, Variable]]:
+def _halves(terms: Terms, is_sum: bool) -> Iterator[tuple[Variable, Variable]]:
     """Some copies of one term, and all the rest."""
-    is_sum = isinstance(x, Sum)
-    repeat, join = (iid_sum, add) if is_sum else (iid_product, multiply)
-    for chosen, copies in x.terms:
+    repeat, join = (iid_sum, add) if is_sum else (iid_product, mul)
+    for chosen, copies in terms:
         for taken in sorted({1, copies // 2 or 1, copies}, reverse=True):
-            counts = [(term, each - taken * (term == chosen)) for term, each in x.terms]
+            counts = [(term, each - taken * (term == chosen)) for term, each in terms]
             if rest := [repeat(term, each) for term, each in counts if each]:
                 yield repeat(chosen, taken), reduce(join, rest)

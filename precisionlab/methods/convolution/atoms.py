@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from precisionlab.backends import Array, Backend
-from precisionlab.errors import UnsupportedError
-from precisionlab.families import Binomial, Discrete, Poisson
+from precisionlab.errors import UnableError, UnsupportedError
 from precisionlab.families.base import DiscreteFamily
+from precisionlab.families.counts import CountFamily
 from precisionlab.numerics.combining import rational_gcd
-from precisionlab.problems.constants import ZERO, Constant, constant
+from precisionlab.problems.constants import ONE, ZERO, Constant, constant
 from precisionlab.problems.node import brief
 
 
@@ -29,8 +29,8 @@ class Atoms:
         """The masses, or their logarithms, at 0 to `steps`, or to the last atom if that comes first."""
         last = steps if self.width is None else min(steps, whole(self.width))
         values = b.full(last + 1, -math.inf if log else 0)
-        if isinstance(self.family, Discrete):
-            for value, mass in zip(self.family.values, self.family.probs, strict=True):
+        if not self.family.is_count:
+            for value, mass in _table(self.family).items():
                 if (place := whole(self.scale * (value - self.start))) <= last:
                     values[place] = b.real(mass.log() if log else mass)
         else:
@@ -45,13 +45,18 @@ def whole(x: Constant) -> int:
     return x.integer
 
 
+def _table(family: DiscreteFamily) -> dict[Constant, Constant]:
+    if (masses := family.exact_atoms()) is None:
+        raise UnsupportedError(f"the lattice of {brief(family)} is not known: try method lattice")
+    return masses
+
+
 def lattice_unit(parts: Sequence[tuple[DiscreteFamily, Constant]]) -> Constant:
     """The greatest common divisor of the gaps between the atoms of each scale × family."""
     gaps: list[Fraction] = []
     for family, scale in parts:
-        if not isinstance(family, Discrete | Binomial | Poisson):
-            raise UnsupportedError(f"the lattice of {brief(family)} is not known: try method lattice")
-        own = [value - family.values[0] for value in family.values] if isinstance(family, Discrete) else [1]
+        values = [ZERO, ONE] if family.is_count else list(_table(family))
+        own = [value - values[0] for value in values]
         for gap in (scale * each for each in own):
             if gap.rational is None:
                 raise UnsupportedError(f"the atoms are {brief(gap)} apart, which is not rational: try method lattice")
@@ -61,11 +66,13 @@ def lattice_unit(parts: Sequence[tuple[DiscreteFamily, Constant]]) -> Constant:
 
 def from_zero(family: DiscreteFamily, scale: Constant, copies: int, depth: int | None) -> tuple[Atoms, Constant]:
     """scale × family as atoms plus its least value. A `depth` cuts off exp(-depth) of an endless left tail."""
-    first, last = family.support.lower or ZERO, family.support.upper
-    if last is None and scale < 0:
-        if depth is None or not isinstance(family, Poisson):
-            raise UnsupportedError(f"{brief(-family)} has no least value for the mesh to start at: try method tilted")
-        rate = float(family.rate)
-        last = constant(math.ceil(rate + math.sqrt(2 * rate * depth) + 2 * depth / 3))  # Bernstein's inequality
-    start = first if scale > 0 or last is None else last
-    return Atoms(family, scale, copies, start, None if last is None else abs(scale) * (last - first)), scale * start
+    start, far = (family.support.lower, family.support.upper)[:: scale.sign()]
+    if start is None:
+        if depth is None or not isinstance(family, CountFamily):
+            term = brief(family * scale.sign())
+            raise UnsupportedError(f"{term} has no least value for the mesh to start at: try method tilted")
+        try:
+            start = constant(family.likely_range(depth)[scale < 0])
+        except UnableError as error:
+            raise UnsupportedError(str(error)) from None
+    return Atoms(family, scale, copies, start, None if far is None else scale * (far - start)), scale * start

@@ -1,24 +1,20 @@
 """A problem restated as a question about a sum of independent terms that each start at 0."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnsupportedError
-from precisionlab.families import Poisson
-from precisionlab.families.base import ContinuousFamily, DiscreteFamily, Family
+from precisionlab.families.base import ContinuousFamily, DiscreteFamily
 from precisionlab.methods.convolution import atoms, terms
 from precisionlab.methods.convolution.atoms import Atoms
-from precisionlab.methods.convolution.terms import SMOOTH_AND_LIGHT, Term
-from precisionlab.operations.affine import Affine
-from precisionlab.operations.sum import Sum
+from precisionlab.methods.convolution.terms import Term
+from precisionlab.methods.linear import Simplifying
 from precisionlab.problems import Problem
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.laws.steps import floor_of
-from precisionlab.problems.node import brief
 from precisionlab.problems.quantities import Cdf, LogCdf, LogSf, Pdf, Pmf, Prob, Sf
-from precisionlab.problems.variables import Variable, simplify
+from precisionlab.problems.variables import Terms, Variable
 
 Part = tuple[Any, Constant, int]
 """A family, its scale and its number of copies."""
@@ -112,30 +108,31 @@ def needs_depth(problem: Problem) -> bool:
     if not hasattr(problem, "variable"):
         return False
     parts, _ = split(problem.variable)
-    signs = {scale.sign() for family, scale, _ in parts if isinstance(family, Poisson)}
-    return len(signs) > 1 or any(isinstance(family, SMOOTH_AND_LIGHT) for family, _, _ in parts)
+    counts = [family.support.scaled(scale) for family, scale, _ in parts if family.is_count]
+    if any(each.lower is None for each in counts) and any(each.upper is None for each in counts):
+        return True
+    return any(terms.can_be_cut(family, upper) for family, _, _ in parts for upper in (False, True))
 
 
 def split(x: Variable) -> tuple[list[Part], Constant]:
     """The families in a sum, and the constant that is added to them."""
-    found = list(_parts(x, ONE, 1))
-    shift = sum((scale * copies for family, scale, copies in found if family is None), ZERO)
-    return [part for part in found if part[0] is not None], shift
+    return _Parts().of(x)
 
 
-def _parts(x: Variable, scale: Constant, copies: int) -> Iterator[Part]:
-    if isinstance(x, Affine):
-        yield None, scale * x.shift, copies
-        yield from _parts(x.base, scale * x.scale, copies)
-    elif isinstance(x, Sum):
-        for term, count in x.terms:
-            yield from _parts(term, scale, copies * count)
-    elif isinstance(x, Family):
-        yield x, scale, copies
-    elif isinstance(simpler := simplify(x), Variable) and simpler != x:
-        yield from _parts(simpler, scale, copies)
-    else:
-        raise UnsupportedError(f"convolution needs a sum of families, and {brief(x)} is not one: try method lattice")
+class _Parts(Simplifying[tuple[list[Part], Constant]]):
+    refusal = "convolution needs a sum of families, and {} is not one: try method lattice"
+
+    def family(self, x: Variable) -> tuple[list[Part], Constant]:
+        return [(x, ONE, 1)], ZERO
+
+    def affine(self, base: Variable, scale: Constant, shift: Constant) -> tuple[list[Part], Constant]:
+        parts, inner = self.of(base)
+        return [(family, scale * each, copies) for family, each, copies in parts], scale * inner + shift
+
+    def sum(self, terms: Terms) -> tuple[list[Part], Constant]:
+        found = [(*self.of(term), count) for term, count in terms]
+        parts = [(family, scale, copies * count) for own, _, count in found for family, scale, copies in own]
+        return parts, sum((shift * count for _, shift, count in found if shift != 0), ZERO)
 
 
 def _pose_upwards(problem: Any, direction: Constant, depth: int | None) -> Question:

@@ -3,6 +3,7 @@ techniques for the lognormal left tail", here for any sum of densities on the po
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from precisionlab.backends import Backend, Number, get_backend
 from precisionlab.errors import UnsupportedError
@@ -28,10 +29,12 @@ def _terms(problem: Problem) -> tuple[list[Term], Constant]:
     if not all(isinstance(f, HalfLineFamily) and f.support.upper is None and scale > 0 for f, scale, _ in parts):
         raise UnsupportedError("saddlepoint needs a sum of densities on the positive numbers: try method tilted")
     moved = [from_zero(family, scale, copies, None) for family, scale, copies in parts]
+    if any(term.start != 0 for term, _ in moved):
+        raise UnsupportedError("saddlepoint needs densities that are measured from their start: try method tilted")
     unit = problem.x - sum((start * term.copies for term, start in moved), least)
     if unit <= 0:
         raise UnsupportedError("there is no saddle point at or below the sum's least value: try method tilted")
-    return [Term(term.family, term.scale / unit, term.copies) for term, _ in moved], unit
+    return [replace(term, scale=term.scale / unit) for term, _ in moved], unit
 
 
 def _cumulants(b: Backend, terms: Sequence[TiltedTerm], tilt: Number) -> list[Number]:

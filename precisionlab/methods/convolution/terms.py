@@ -1,18 +1,22 @@
 """The continuous summands, each moved so that it starts at 0, and their samples on a mesh."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from precisionlab.backends import Array, Backend, Number
+import numpy as np
+
+from precisionlab.backends import Array, Backend, Number, get_backend
 from precisionlab.errors import UnsupportedError
-from precisionlab.families import Beta, Gumbel, Normal, Pareto, Uniform
 from precisionlab.families.base import ContinuousFamily, HalfLineFamily
+from precisionlab.problems import Variable
 from precisionlab.problems.constants import ONE, ZERO, Constant, constant
 from precisionlab.problems.node import brief
+from precisionlab.problems.support import WHOLE_LINE
 
-SMOOTH_AND_LIGHT = (Normal, Gumbel)
-"""The families on the whole line that can be cut off without leaving a kink or a heavy tail behind."""
+_DOUBLES = get_backend("float64")
+_TRIAL_DEPTH = 50
 
 
 @dataclass(frozen=True)
@@ -23,19 +27,23 @@ class Term:
     scale: Constant
     copies: int
     start: Constant = ZERO
+    is_cut: bool = False
+    """Whether it starts far out in a tail, and not at an end of the support."""
 
     @property
     def order(self) -> Constant | None:
         """The a for which the density behaves like x^(a-1) at 0, or None if it is flat there."""
-        if self.family == _UNIFORM:
-            return ONE
-        return self.family.order_at_zero if isinstance(self.family, HalfLineFamily) else None
+        if self.is_cut:
+            return None
+        if isinstance(self.family, HalfLineFamily) and self.start == 0:
+            return self.family.order_at_zero
+        return ONE
 
     @property
     def width(self) -> Constant | None:
         """The greatest value, if there is one."""
-        upper = self.family.support.upper
-        return None if upper is None else upper * self.scale
+        far = self.family.support.upper if self.scale > 0 else self.family.support.lower
+        return None if far is None else (far - self.start) * self.scale
 
     def check(self, end: Constant) -> None:
         """Refuse a density that the trapezoidal rule cannot take on [0, end]."""
@@ -46,8 +54,8 @@ class Term:
             )
         if self.width is None or end < self.width:
             return
-        last_order = self.family.b if isinstance(self.family, Beta) else ONE if self.family == _UNIFORM else ZERO
-        if not (last_order > 1 or (last_order == 1 and end <= self.width)):
+        last = _end_height(self.family, upper=self.scale > 0)
+        if not (last == 0 or (last < math.inf and end <= self.width)):
             raise UnsupportedError(
                 "the density of a bounded term jumps at its far end, which is inside the mesh: use method lattice"
             )
@@ -65,9 +73,9 @@ class Term:
         values = b.full(steps + 1, on_scale(0))
         values[1 : inside + 1] = family.logpdf(b, points) if log else family.pdf(b, points)
         if self.order is not None:
-            values[0] = _limit(b, family, log, upper=False)
+            values[0] = _limit(b, family, log, upper=self.scale < 0)
         if inside == steps - 1:
-            values[-1] = _limit(b, family, log, upper=True)
+            values[-1] = _limit(b, family, log, upper=self.scale > 0)
         if size == 1:
             return values
         return values - b.real(size.log()) if log else values / b.real(size)
@@ -78,50 +86,58 @@ def _limit(b: Backend, family: ContinuousFamily, log: bool, upper: bool) -> Numb
     return b.log(value) if log else value
 
 
-class _Lomax(HalfLineFamily):
-    """Pareto(shape, 1) - 1. Adding the 1 back to a small node would round the node away."""
-
-    order_at_zero = ONE
-
-    def __init__(self, shape: Constant) -> None:
-        self.shape = shape
-        self._seal(f"Pareto({shape}, 1) - 1")
-
-    def _leading_coefficient(self, b: Backend) -> Number:
-        return b.real(self.shape)
-
-    def _logpdf(self, b: Backend, x: Number) -> Number:
-        return b.real(self.shape.log()) - b.real(self.shape + 1) * b.log1p(x)
-
-
-_UNIFORM = Uniform(0, 1)
+def _end_height(family: ContinuousFamily, upper: bool) -> float:
+    """The density's limit at an end of the support, or NaN if it is not known."""
+    with _DOUBLES.scope(), suppress(UnsupportedError):
+        return float(family.pdf_at_end(_DOUBLES, upper))
+    return math.nan
 
 
 def from_zero(family: ContinuousFamily, scale: Constant, copies: int, depth: int | None) -> tuple[Term, Constant]:
     """scale × family as a term plus its least value. A `depth` cuts off exp(-depth) of an endless left tail."""
-    if isinstance(family, Uniform):
-        return Term(_UNIFORM, abs(scale) * family.width, copies), scale * (family.a if scale > 0 else family.b)
-    if isinstance(family, Beta) and scale < 0:
-        return Term(Beta(family.b, family.a), -scale, copies), scale
-    if isinstance(family, Pareto) and scale > 0:
-        return Term(_Lomax(family.shape), scale * family.scale, copies), scale * family.scale
-    if isinstance(family, HalfLineFamily) and family.support.lower == 0 and scale > 0:
-        return Term(family, scale, copies), ZERO
-    if isinstance(family, SMOOTH_AND_LIGHT) and depth is not None:
-        if isinstance(family, Normal):
-            score = -math.sqrt(2 * depth) * scale.sign()
-        else:
-            score = -math.log(depth) if scale > 0 else depth
+    upper = scale < 0
+    if (end := family.support.upper if upper else family.support.lower) is not None:
+        # At its start a term must have a known order, which a density that starts at a positive height has too.
+        own, unit = family.from_end(upper) or (None, ONE)
+        if own is not None and (isinstance(own, HalfLineFamily) or 0 < _end_height(own, upper=False) < math.inf):
+            return Term(own, abs(scale) * unit, copies), scale * end
+        if family.is_known and 0 < _end_height(family, upper) < math.inf:
+            return Term(family, scale, copies, end), scale * end
+    elif depth is not None and can_be_cut(family, upper):
+        standard, loc, unit = _standardised(family)
+        score = standard.light_tail_end(depth, upper) or _scanned_end(standard, depth, upper)
         cut = constant(math.copysign(math.ceil(abs(score) * 8) / 8, score))
-        standard = Term(type(family)(0, 1), scale * family.scale, copies, cut)
-        return standard, scale * (family.loc + family.scale * cut)
-    raise no_start(family, scale)
-
-
-def no_start(family: Any, scale: Constant) -> UnsupportedError:
-    other = "tilted" if isinstance(family, SMOOTH_AND_LIGHT) else "lattice"
-    term = brief(family if scale > 0 else -family)
-    return UnsupportedError(
+        return Term(standard, scale * unit, copies, cut, is_cut=True), scale * (loc + unit * cut)
+    term = brief(family * scale.sign())
+    raise UnsupportedError(
         f"convolution on a mesh needs terms that all start, or all end, at a point where the density is known, "
-        f"and {term} does not fit: try method {other}"
+        f"and {term} does not fit: try method {'tilted' if can_be_cut(family, upper) else 'lattice'}"
     )
+
+
+def _standardised(family: ContinuousFamily) -> tuple[ContinuousFamily, Constant, Constant]:
+    loc, unit = family.location_and_scale() or (ZERO, ONE)
+    standard = family.moved(1 / unit, -loc / unit)
+    return (standard, loc, unit) if isinstance(standard, ContinuousFamily) else (family, ZERO, ONE)
+
+
+def can_be_cut(family: Variable, upper: bool) -> bool:
+    """Whether this is a smooth density on the whole line whose tail on that side is no heavier than exponential."""
+    if not isinstance(family, ContinuousFamily) or family.support != WHOLE_LINE or family.kinks or not family.is_known:
+        return False
+    if family.light_tail_end(_TRIAL_DEPTH, upper) is not None:
+        return True
+    standard = _standardised(family)[0]
+    near, middle, far = (_scanned_end(standard, k * _TRIAL_DEPTH, upper) for k in (1, 2, 4))
+    return abs(far - middle) <= 3 * abs(middle - near) < math.inf
+
+
+def _scanned_end(family: ContinuousFamily, depth: int, upper: bool) -> float:
+    """The point past which the density times the distance from its peak stays below exp(-depth), in doubles."""
+    steps = 2.0 ** np.arange(-40, 100, 1 / 32)
+    with _DOUBLES.scope():
+        points = np.concatenate([-steps[::-1], steps])
+        peak = points[np.argmax(np.nan_to_num(family.logpdf(_DOUBLES, points), nan=-np.inf))]
+        points = peak + (steps if upper else -steps)
+        matters = np.flatnonzero(family.logpdf(_DOUBLES, points) + np.log(steps) > -depth)
+    return float(points[matters[-1] + 1]) if len(matters) and matters[-1] + 1 < len(steps) else math.inf

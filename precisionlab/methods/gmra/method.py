@@ -28,6 +28,8 @@ from precisionlab.problems import Problem, Variable
 from precisionlab.problems.constants import ONE
 from precisionlab.problems.quantities import GmraEpsilon
 
+_MANY_STEPS = 8
+
 
 def _plan(problem: Problem, b: Backend, given: Settings) -> Settings:
     if isinstance(problem, GmraEpsilon):
@@ -94,7 +96,10 @@ def _seconds(problem: Problem, b: Backend, settings: Settings) -> float:
 
 def _is_slow_to_plan(problem: Problem) -> bool:
     """The plan rehearses the problem, and an interpolated density may have thousands of Gaussians."""
-    return isinstance(problem, SUPPORTED) and recipe_for(problem.variable).interpolates
+    if not isinstance(problem, SUPPORTED):
+        return False
+    recipe = recipe_for(problem.variable)
+    return recipe.interpolates or recipe.steps > _MANY_STEPS
 
 
 GMRA = Method(

@@ -11,26 +11,19 @@ from precisionlab.errors import UnsupportedError
 from precisionlab.methods.gmra.basis import LOG_2, Bank, Basis, log_size
 from precisionlab.methods.gmra.expansion import Block, Expansion, Frame, check_scale
 from precisionlab.numerics.theta import theta3
-from precisionlab.problems.constants import ONE, Constant
+from precisionlab.problems.constants import Constant
 
 
 @dataclass(frozen=True)
 class ScaleMixture:
-    """A centred normal whose standard deviation σ is random: (σ/unit)^power is Gamma(shape, 1)."""
+    """A centred normal whose standard deviation σ is random: (σ/unit)^power is Gamma(shape, 1).
+
+    For the Laplace distribution this is the paper's integral in section 3.2.1, whose t is log(2σ²).
+    """
 
     shape: Constant
     power: int
     unit: Constant
-
-    @classmethod
-    def laplace(cls, scale: Constant) -> "ScaleMixture":
-        """The paper's integral in section 3.2.1, whose t is log(2σ²)."""
-        return cls(ONE, 2, scale * (2 * ONE).sqrt())
-
-    @classmethod
-    def student(cls, df: Constant, scale: Constant) -> "ScaleMixture":
-        """With one degree of freedom this is the Cauchy distribution."""
-        return cls(df / 2, -2, scale * (df / 2).sqrt())
 
     def mixing_density(self, b: Backend, sigma: Array) -> Array:
         """That of log σ."""

@@ -1,12 +1,13 @@
-"""A user's density, with the cdf that step 2 needs found by quadrature."""
+"""A density that has no formula for its tails, with the cdf that step 2 needs found by quadrature."""
 
 import numpy as np
 
 from precisionlab.backends import Array
 from precisionlab.errors import UnableError
-from precisionlab.families import Density
+from precisionlab.families.base import ContinuousFamily
 from precisionlab.methods.lattice.measures import FamilyMeasure
 from precisionlab.methods.lattice.mesh import Mesh
+from precisionlab.problems.node import brief
 
 _NODES = 8
 _OCTAVES = 120
@@ -19,7 +20,7 @@ class IntegratedDensity(FamilyMeasure):
 
     cost = _NODES
 
-    def __init__(self, density: Density, mesh: Mesh) -> None:
+    def __init__(self, density: ContinuousFamily, mesh: Mesh) -> None:
         b = mesh.b
         super().__init__(b, density)
         self.nodes, self.weights = b.gauss_legendre(_NODES)
@@ -29,7 +30,7 @@ class IntegratedDensity(FamilyMeasure):
         self.total = b.sum(masses)
         if not b.mid(b.abs(self.total - 1)) < b.mid(b.real(min(2**10 * self.doubt, 0.01))):
             raise UnableError(
-                f"the density {density.name} integrates to {b.to_float(self.total):.9g}, not 1: "
+                f"{brief(density)} integrates to {b.to_float(self.total):.9g}, not 1: "
                 "normalise it, or give a support that shows where its mass is"
             )
         self.below = np.append(b.zeros(1), b.cumsum(masses))

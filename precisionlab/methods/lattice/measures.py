@@ -32,6 +32,8 @@ class Measure(ABC):
     """Whether any of it has been through a mesh."""
     cost = 1
     """How many formulas or tables one point takes."""
+    splits = 0
+    """How many splits by sign are nested in it."""
 
     @abstractmethod
     def _cdf(self, x: Array) -> Array: ...
@@ -103,6 +105,7 @@ class Superposition(Measure):
         self.lower, self.upper = min(part.lower for _, part in parts), max(part.upper for _, part in parts)
         self.doubt, self.cost = max(part.doubt for _, part in parts), sum(part.cost for _, part in parts)
         self.has_table = any(part.has_table for _, part in parts)
+        self.splits = max(part.splits for _, part in parts)
 
     def _total(self, function: str, x: Array) -> Array:
         return sum((getattr(part, function)(x) * weight for weight, part in self.parts), self.b.zeros(len(x)))
@@ -136,6 +139,7 @@ class Copies(Measure):
         self.lower = -inf if base.lower == -inf else min(scale * base.lower + shift for scale, shift in pairs)
         self.upper = inf if base.upper == inf else max(scale * base.upper + shift for scale, shift in pairs)
         self.doubt, self.has_table, self.cost = base.doubt, base.has_table, base.cost * len(weights)
+        self.splits = base.splits
 
     def _total(self, function: Callable[[Array], Array], x: Array, weights: Array) -> Array:
         total, rows = self.b.zeros(len(x)), max(_BLOCK // len(weights), 1)
@@ -161,6 +165,7 @@ class Image(Measure):
     def __init__(self, base: Measure, function: Map) -> None:
         self.b, self.base, self.function = base.b, base, function
         self.mass, self.doubt, self.has_table, self.cost = base.mass, base.doubt, base.has_table, base.cost
+        self.splits = base.splits
         self.lower, self.upper = function.ends(base.b, base.lower, base.upper)
 
     def _cdf(self, x: Array) -> Array:
@@ -189,7 +194,7 @@ class PositivePart(Measure):
     def __init__(self, base: Measure) -> None:
         self.b, self.base = base.b, base
         self.doubt, self.has_table, self.cost = base.doubt, base.has_table, base.cost
-        self.lower, self.upper = Fraction(0), base.upper
+        self.lower, self.upper, self.splits = Fraction(0), base.upper, base.splits + 1
         zero = self.b.zeros(1)
         self.rest, self.mass = base.cdf(zero)[0], base.sf(zero)[0]
 

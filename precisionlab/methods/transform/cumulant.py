@@ -1,22 +1,20 @@
 """K(s) = log E[exp(-sX)] for a sum, built from the transforms of its terms."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from precisionlab.backends import Array, Backend
 from precisionlab.errors import UnsupportedError
-from precisionlab.families import LogNormal
 from precisionlab.families.base import Family
+from precisionlab.methods.linear import Simplifying
 from precisionlab.methods.transform.logarithms import log_sum
-from precisionlab.methods.transform.rules import Quadrature
-from precisionlab.operations.affine import Affine
-from precisionlab.operations.mixture import Mixture
-from precisionlab.operations.sum import Sum
+from precisionlab.methods.transform.rules import Quadrature, lognormal_sigma, without_mu
 from precisionlab.problems.constants import ONE, ZERO, Constant, constant
 from precisionlab.problems.node import brief
-from precisionlab.problems.variables import Variable, simplify
+from precisionlab.problems.support import Support
+from precisionlab.problems.variables import Terms, Variable
 
 # Beyond these, the doubles that choose paths and meshes cannot resolve the integrand.
 _LEAST_SIGMA, _GREATEST_SIGMA = constant("1e-6"), constant(50)
@@ -42,8 +40,8 @@ class Term:
 
     def of_one_copy(self, b: Backend, s: Array, quadrature: Quadrature) -> Array:
         s = s * b.real(self.scale)
-        if isinstance(self.law, LogNormal):
-            return quadrature(b, b.real(self.law.sigma), s, b.zeros(len(s)))
+        if (sigma := lognormal_sigma(self.law)) is not None:
+            return quadrature(b, b.real(sigma), s, b.zeros(len(s)))
         if isinstance(self.law, Blend):
             parts = np.stack([part(b, s, quadrature) for part in self.law.parts], axis=-1)
             value = log_sum(b, parts, b.array(self.law.weights))
@@ -80,14 +78,14 @@ class Cumulant:
                     yield family, replace(inner, scale=inner.scale * term.scale, copies=inner.copies * term.copies)
 
     @property
-    def lognormals(self) -> list[tuple[LogNormal, Term]]:
-        """The terms that take a rule, having no closed form."""
-        return [(family, term) for family, term in self.families() if isinstance(family, LogNormal)]
+    def lognormals(self) -> list[tuple[Constant, Term]]:
+        """The σ of each term that takes a rule, having no closed form, and that term."""
+        return [(sigma, term) for family, term in self.families() if (sigma := lognormal_sigma(family)) is not None]
 
     @property
     def sigmas(self) -> list[float]:
         """One for each different lognormal term."""
-        return [float(family.sigma) for family, _ in self.lognormals]
+        return [float(sigma) for sigma, _ in self.lognormals]
 
     @property
     def copies(self) -> int:
@@ -96,35 +94,45 @@ class Cumulant:
 
 def cumulant_of(x: Variable, scale: Constant = ONE) -> Cumulant:
     """Of scale × x. Sums stay sums, so that an inversion runs even where it has a closed form to be compared with."""
-    if not isinstance(x, Sum | Affine | Mixture | Family):
-        x = simplify(x)
-    match x:
-        case Affine():
-            inner = cumulant_of(x.base, scale * x.scale)
-            return Cumulant(inner.terms, inner.shift + scale * x.shift)
-        case Sum():
-            parts = [(cumulant_of(term, scale), copies) for term, copies in x.terms]
-            terms = (replace(term, copies=term.copies * copies) for part, copies in parts for term in part.terms)
-            return Cumulant(tuple(terms), sum((part.shift * copies for part, copies in parts if part.shift != 0), ZERO))
-        case LogNormal() if x.mu != 0:
-            return cumulant_of(LogNormal(0, x.sigma), scale * x.mu.exp())
-        case LogNormal():
-            if not _LEAST_SIGMA <= x.sigma <= _GREATEST_SIGMA:
+    return _Cumulants(scale).of(x)
+
+
+class _Cumulants(Simplifying[Cumulant]):
+    """Of the variable times one scale, whose sign decides at which end each term is anchored."""
+
+    refusal = "no Laplace transform is known for {}: use a convolution method, such as direct or lattice"
+
+    def __init__(self, scale: Constant) -> None:
+        self.scale = scale
+
+    def affine(self, base: Variable, scale: Constant, shift: Constant) -> Cumulant:
+        inner = cumulant_of(base, self.scale * scale)
+        return Cumulant(inner.terms, inner.shift + self.scale * shift)
+
+    def sum(self, terms: Terms) -> Cumulant:
+        parts = [(self.of(term), copies) for term, copies in terms]
+        flat = (replace(term, copies=term.copies * copies) for part, copies in parts for term in part.terms)
+        return Cumulant(tuple(flat), sum((part.shift * copies for part, copies in parts if part.shift != 0), ZERO))
+
+    def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> Cumulant:
+        support = Support.hull(end for part in parts for end in part.support.ends)
+        blend = Blend(tuple(cumulant_of(part) for part in parts), tuple(weights))
+        return self._anchored(blend, support, any(part.has_atoms for part in parts))
+
+    def family(self, x: Variable) -> Cumulant:
+        factor = ONE
+        if (sigma := lognormal_sigma(x)) is not None:
+            if not _LEAST_SIGMA <= sigma <= _GREATEST_SIGMA:
                 raise UnsupportedError(
                     f"the transform methods take a sigma from {_LEAST_SIGMA} to {_GREATEST_SIGMA}, not {brief(x)}: "
                     "name another method"
                 )
-            return Cumulant((Term(x, scale, ZERO, 1, has_atoms=False),))
-        case Mixture():
-            return _anchored(Blend(tuple(cumulant_of(part) for part in x.parts), x.weights), x, scale)
-        case Family() if x.has_laplace_transform:
-            return _anchored(x, x, scale)
-    raise UnsupportedError(
-        f"no Laplace transform is known for {brief(x)}: use a convolution method, such as direct or lattice"
-    )
+            x, factor = without_mu(x)
+        if not (isinstance(x, Family) and (x.has_laplace_transform or sigma is not None)):
+            return super().family(x)
+        return _Cumulants(self.scale * factor)._anchored(x, x.support, x.has_atoms)
 
-
-def _anchored(law: Family | Blend, x: Variable, scale: Constant) -> Cumulant:
-    end = x.support.lower if scale > 0 else x.support.upper
-    anchor = ZERO if end is None else end
-    return Cumulant((Term(law, scale, anchor, 1, x.has_atoms),), scale * anchor)
+    def _anchored(self, law: Family | Blend, support: Support, has_atoms: bool) -> Cumulant:
+        end = support.lower if self.scale > 0 else support.upper
+        anchor = ZERO if end is None else end
+        return Cumulant((Term(law, self.scale, anchor, 1, has_atoms),), self.scale * anchor)

@@ -1,48 +1,57 @@
 """The lognormal with the mean and variance of the sum: the baseline that practitioners use."""
 
 import math
+from collections.abc import Sequence
 
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnsupportedError
-from precisionlab.families import LogNormal
 from precisionlab.families.base import Family
 from precisionlab.methods.base import Method, Setting, Settings, whole_number
+from precisionlab.methods.linear import Simplifying
 from precisionlab.methods.transform.from_tails import with_prob_and_quantile
 from precisionlab.methods.transform.logarithms import DOUBLE
 from precisionlab.methods.transform.question import at_point, from_tail, is_upper_tail, outside_support
-from precisionlab.operations.affine import Affine
-from precisionlab.operations.mixture import Mixture
-from precisionlab.operations.sum import Sum
-from precisionlab.problems import Problem
-from precisionlab.problems.node import brief
+from precisionlab.methods.transform.rules import lognormal_sigma
+from precisionlab.problems import Constant, Problem
 from precisionlab.problems.quantities import AtPoint, Pdf
-from precisionlab.problems.variables import Variable, simplify
+from precisionlab.problems.variables import Terms, Variable
 
 _NAME = "fenton-wilkinson"
 
 
+class _MeanAndVariance(Simplifying[tuple[Number, Number]]):
+    refusal = f"{_NAME} needs a mean and a variance, and has none for {{}}: name another method"
+
+    def __init__(self, b: Backend) -> None:
+        self.b = b
+
+    def affine(self, base: Variable, scale: Constant, shift: Constant) -> tuple[Number, Number]:
+        mean, variance = self.of(base)
+        return mean * self.b.real(scale) + self.b.real(shift), variance * self.b.real(scale * scale)
+
+    def sum(self, terms: Terms) -> tuple[Number, Number]:
+        b = self.b
+        means, variances = b.array([self.of(term) for term, _ in terms]).T
+        copies = b.array([copies for _, copies in terms])
+        return b.dot(copies, means), b.dot(copies, variances)
+
+    def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> tuple[Number, Number]:
+        b = self.b
+        means, variances = b.array([self.of(part) for part in parts]).T
+        mean = b.dot(b.array(weights), means)
+        return mean, b.dot(b.array(weights), variances + (means - mean) * (means - mean))
+
+    def family(self, x: Variable) -> tuple[Number, Number]:
+        if not (isinstance(x, Family) and x.has_moment(2)):
+            return super().family(x)
+        mean = x.moment(self.b, 1)
+        if (sigma := lognormal_sigma(x)) is not None:
+            return mean, mean * mean * self.b.expm1(sigma * sigma)
+        return mean, x.moment(self.b, 2) - mean * mean
+
+
 def _mean_and_variance(b: Backend, x: Variable) -> tuple[Number, Number]:
-    if not isinstance(x, Sum | Affine | Mixture | Family):
-        x = simplify(x)
-    match x:
-        case Affine():
-            mean, variance = _mean_and_variance(b, x.base)
-            return mean * b.real(x.scale) + b.real(x.shift), variance * b.real(x.scale * x.scale)
-        case Sum():
-            means, variances = b.array([_mean_and_variance(b, term) for term, _ in x.terms]).T
-            copies = b.array([copies for _, copies in x.terms])
-            return b.dot(copies, means), b.dot(copies, variances)
-        case Mixture():
-            means, variances = b.array([_mean_and_variance(b, part) for part in x.parts]).T
-            mean = b.dot(b.array(x.weights), means)
-            return mean, b.dot(b.array(x.weights), variances + (means - mean) * (means - mean))
-        case LogNormal():
-            mean = x.moment(b, 1)
-            return mean, mean * mean * b.expm1(x.sigma * x.sigma)
-        case Family() if x.has_moment(2):
-            mean = x.moment(b, 1)
-            return mean, x.moment(b, 2) - mean * mean
-    raise UnsupportedError(f"{_NAME} needs a mean and a variance, and has none for {brief(x)}: name another method")
+    return _MeanAndVariance(b).of(x)
 
 
 def _plan(problem: Problem, b: Backend, given: Settings) -> Settings:

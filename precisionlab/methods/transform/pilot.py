@@ -29,7 +29,7 @@ class Pilot:
     def rough(self) -> Self:
         """One that is good for the sizes of terms but not for their sum, and tens of times quicker."""
         quick = copy(self)
-        squares = [(float(law.sigma) ** 2, term.copies) for law, term in self.cumulant.lognormals]
+        squares = [(float(sigma) ** 2, term.copies) for sigma, term in self.cumulant.lognormals]
         if sum(copies * square / (square + 4) for square, copies in squares) <= _MOST_ROUGHNESS:
             quick._quadrature = Quadrature(RULES["holgate"], 0)
         return quick

@@ -7,7 +7,6 @@ from math import comb
 
 from precisionlab.backends import Number
 from precisionlab.errors import InputError
-from precisionlab.families import LogNormal
 from precisionlab.methods.base import Setting, Settings, whole_number
 from precisionlab.methods.transform.inversion import Choice, Inversion, Task
 from precisionlab.methods.transform.question import Question
@@ -25,7 +24,7 @@ def _post_widder(task: Task, terms: int, samples: int = 0) -> Number:
 def _choose_post_widder(question: Question, depth: float, given: Settings) -> Choice:
     # The error is O(1/terms), so no affordable order comes near any backend's precision.
     settings = {"terms": given.get("terms", 4 * math.ceil(min(depth, 64)))}
-    if not all(isinstance(family, LogNormal) for family, _ in question.cumulant.families()):
+    if len(question.cumulant.lognormals) < len(list(question.cumulant.families())):
         settings["samples"] = given.get("samples", default_samples(depth, settings["terms"] + 1))
         if settings["samples"] <= settings["terms"]:
             raise InputError(f"post-widder needs more samples than its {settings['terms']} terms")

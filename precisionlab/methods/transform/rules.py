@@ -11,9 +11,12 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnableError
+from precisionlab.families import LogNormal
 from precisionlab.methods.transform.logarithms import log_sum
 from precisionlab.methods.transform.rotated import nodes_needed, rotated
 from precisionlab.numerics.hermite import gauss_hermite, half_range_hermite
+from precisionlab.problems import Constant, Variable
+from precisionlab.problems.constants import ONE
 
 MOST_GAUSS_NODES = 1000
 HIGH_FREQUENCIES_ONLY = "barouch-kaufman is a formula for high frequencies, |s| exp(mu) > 1: use another rule"
@@ -31,6 +34,17 @@ class Rule:
     default_terms: Callable[[float, float], int] | None
     """From sigma and the wanted -log(relative error). None for a closed formula."""
     most_terms: int = 10**6
+
+
+def lognormal_sigma(x: object) -> Constant | None:
+    """The σ of a variable that these rules are for, and None for any other."""
+    return x.sigma if isinstance(x, LogNormal) else None
+
+
+def without_mu(x: Variable) -> tuple[Variable, Constant]:
+    """A lognormal variable as the rules take it, and the factor that is left over."""
+    assert isinstance(x, LogNormal)
+    return (x, ONE) if x.mu == 0 else (LogNormal(0, x.sigma), x.mu.exp())
 
 
 def _on_nodes(b: Backend, u: Array, log_weights: Array, s: Array, order: Array) -> Array:

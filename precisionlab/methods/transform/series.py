@@ -13,10 +13,9 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnsupportedError
-from precisionlab.families import LogNormal
 from precisionlab.methods.transform.cumulant import Blend, Cumulant, Term
 from precisionlab.methods.transform.logarithms import complex_log, is_real
-from precisionlab.methods.transform.rules import Quadrature
+from precisionlab.methods.transform.rules import Quadrature, lognormal_sigma
 from precisionlab.numerics.combining import repeated
 
 _CIRCLE_LOSS_BITS = 4
@@ -52,8 +51,8 @@ class Expansion:
     def _of_one_copy(self, term: Term, s: Number, unit: Number) -> Array:
         b = self.b
         scaled_s, scaled_unit = s * b.real(term.scale), unit * b.real(term.scale)
-        if isinstance(term.law, LogNormal):
-            moments = self.quadrature(b, b.real(term.law.sigma), b.full(self.count, scaled_s), b.arange(self.count))
+        if (sigma := lognormal_sigma(term.law)) is not None:
+            moments = self.quadrature(b, b.real(sigma), b.full(self.count, scaled_s), b.arange(self.count))
             return b.exp(moments + self._log_powers(scaled_unit))
         if isinstance(term.law, Blend):
             parts = (Cumulant(part.terms, part.shift - term.anchor).scaled(term.scale) for part in term.law.parts)

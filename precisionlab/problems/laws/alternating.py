@@ -27,6 +27,9 @@ class UniformSum(ContinuousLaw):
         self.length = sum((width * copies for width, copies in widths.items()), ZERO)
         self.support, self.median = Support(ZERO, self.length), self.length / 2
 
+    def inner_landmarks(self) -> list[Constant]:
+        return list(self.knots)
+
     @classmethod
     def of(cls, widths: Mapping[Constant, int]) -> "UniformSum | None":
         """For at least two uniforms; None if there are too many terms."""
@@ -93,6 +96,9 @@ class ExponentialSum(ContinuousLaw):
         if all(counts.get(-scale) == n for scale, n in counts.items()):
             self.median = ZERO
         self._weights_by_bits: dict[int, dict[Constant, list[Any]]] = {}
+
+    def inner_landmarks(self) -> list[Constant]:
+        return [ZERO, *self.near_median()]
 
     @classmethod
     def of(cls, counts: Mapping[Constant, int]) -> "ExponentialSum | None":

@@ -22,7 +22,7 @@ from precisionlab.problems.support import Support
 class FiniteLaw(Law):
     """Increasing values with positive masses, which are Constants or Fractions."""
 
-    has_atoms, has_density, has_quantiles = True, False, True
+    has_atoms, has_density, has_quantiles, has_listed_atoms = True, False, True, True
 
     def __init__(self, values: Sequence[Constant], probs: Sequence[Any]) -> None:
         self.values, self.probs = tuple(values), tuple(probs)

@@ -6,9 +6,9 @@ from functools import partial
 from math import inf
 from typing import Any
 
-from precisionlab.backends import Backend, Number
+from precisionlab.backends import Array, Backend, Number
 from precisionlab.numerics.guard_bits import rounded_once, signed_sum
-from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.constants import ONE, ZERO, Constant, Real
 from precisionlab.problems.laws.law import Formula, Law
 from precisionlab.problems.laws.points import Piece, Point, above, below, choose, like, logarithm, rounded, standardised
 from precisionlab.problems.sharing import shared
@@ -16,6 +16,10 @@ from precisionlab.problems.support import WHOLE_LINE, Support
 
 _FURTHEST_LOGARITHM = 2**20
 """Beyond this, a tail like x^-a is below the range of a double for any a from 0.001."""
+
+
+def _away_from_zero(function: Callable[[Constant], Constant], points: set[Constant]) -> list[Constant]:
+    return [ZERO, *(function(x) for x in points if x != ZERO)]
 
 
 class Image(Law):
@@ -37,6 +41,14 @@ class Image(Law):
 
     @abstractmethod
     def _tail(self, b: Backend, x: Point, upper: bool, left: bool) -> Number: ...
+
+    @shared
+    def inner_landmarks(self) -> list[Constant] | None:
+        points = self.base.landmarks()
+        return None if points is None else self._moved_landmarks(points)
+
+    def _moved_landmarks(self, points: set[Constant]) -> list[Constant] | None:
+        return None
 
     def _base_tail(self, b: Backend, x: Point, upper: bool, left: bool) -> Number:
         return (self.base.left_tail if left else self.base.tail)(b, x, upper)
@@ -121,9 +133,17 @@ class AffineImage(MonotoneImage):
         super().__init__(base, base.support.scaled(scale) + Support(shift, shift))
         self.scale, self.shift, self.is_increasing = scale, shift, scale > 0
         self.median = None if base.median is None else scale * base.median + shift
+        self.has_listed_atoms = base.has_listed_atoms and scale.integer is not None and shift.integer is not None
 
     def affine(self, scale: Constant, shift: Constant) -> Law:
         return affine_law(self.base, scale * self.scale, scale * self.shift + shift)
+
+    def _moved_landmarks(self, points: set[Constant]) -> list[Constant]:
+        return [self.scale * x + self.shift for x in points]
+
+    def atoms(self, b: Backend, tail: Real = 0) -> tuple[Array, Array]:
+        (values, masses), order = self.base.atoms(b, tail), self.scale.sign()
+        return self.forward(b, values)[::order], masses[::order]
 
     def forward(self, b: Backend, x: Number) -> Number:
         return b.real(self.scale) * x + b.real(self.shift)
@@ -143,6 +163,9 @@ def affine_law(law: Law, scale: Constant, shift: Constant) -> Law:
 class ExpImage(MonotoneImage):
     is_positive = True
 
+    def _moved_landmarks(self, points: set[Constant]) -> list[Constant]:
+        return [x.exp() for x in points]
+
     def forward(self, b: Backend, x: Number) -> Number:
         return b.exp(x)
 
@@ -154,6 +177,9 @@ class ExpImage(MonotoneImage):
 
 
 class LogImage(MonotoneImage):
+    def _moved_landmarks(self, points: set[Constant]) -> list[Constant]:
+        return _away_from_zero(Constant.log, points)
+
     def forward(self, b: Backend, x: Number) -> Number:
         return b.log(x)
 
@@ -199,6 +225,9 @@ class PowerImage(MonotoneImage):
         self.exponent, self.is_increasing = exponent, exponent > 0
         self.takes_zero = self.is_increasing and base.has_atoms
 
+    def _moved_landmarks(self, points: set[Constant]) -> list[Constant]:
+        return _away_from_zero(lambda x: x**self.exponent, points)
+
     def forward(self, b: Backend, x: Number) -> Number:
         return b.power(x, self.exponent)
 
@@ -210,6 +239,9 @@ class PowerImage(MonotoneImage):
 
 
 class AbsImage(Image):
+    def _moved_landmarks(self, points: set[Constant]) -> list[Constant]:
+        return _away_from_zero(abs, points)
+
     @shared
     def _tail(self, b: Backend, x: Point, upper: bool, left: bool) -> Number:
         def inside(y: Point) -> Number:
@@ -261,6 +293,9 @@ class OddPowerImage(Image):
     def __init__(self, base: Law, exponent: Constant) -> None:
         super().__init__(base, base.support.power(exponent))
         self.exponent = exponent
+
+    def _moved_landmarks(self, points: set[Constant]) -> list[Constant]:
+        return _away_from_zero(lambda x: x**self.exponent, points)
 
     def _by_sign(
         self, b: Backend, y: Point, function: Callable[[Point, Point, bool], Number], at_zero: Piece

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from math import inf
 from typing import Any
 
-from precisionlab.backends import Backend, Number
+from precisionlab.backends import Array, Backend, Number, get_backend
 from precisionlab.errors import UnsupportedError
 from precisionlab.numerics.guard_bits import rounded_once, signed_sum
 from precisionlab.numerics.inversion import invert_tail
-from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.constants import ONE, ZERO, Constant, Real, constant
 from precisionlab.problems.laws.points import Point, above, below, choose, is_at, rounded
 from precisionlab.problems.support import Support
 
@@ -30,6 +30,8 @@ class Law(ABC):
     """Where it is known exactly."""
     formulas = 1
     """How many formulas one value adds up."""
+    has_listed_atoms = False
+    """Whether `atoms` holds all the probability, and a rounded point can be traced back to its atom."""
 
     @property
     @abstractmethod
@@ -76,6 +78,35 @@ class Law(ABC):
     def limit_sides(self, x: Constant) -> set[int]:
         """The sides, -1 and 1, from which parts of `pdf(x)` are one-sided limits. Those of two sides do not add up."""
         return set()
+
+    def atoms(self, b: Backend, tail: Real = 0) -> tuple[Array, Array]:
+        """Increasing values and their masses, leaving out at most `tail` of probability at each end."""
+        raise UnsupportedError("the atoms of this law cannot be listed")
+
+    def joins(self) -> list[Constant]:
+        """The points inside the support where one formula for the density ends and another begins."""
+        return []
+
+    def pdf_from_right(self, b: Backend, x: Constant) -> Number:
+        """At one of the `joins`."""
+        return self.pdf(b, x)
+
+    def landmarks(self) -> set[Constant] | None:
+        """Where the density is not smooth and where its mass lies, for cutting an integral. None if not known."""
+        inner = None if self.has_atoms else self.inner_landmarks()
+        return None if inner is None else {*inner, *(end for end in self.support.ends if isinstance(end, Constant))}
+
+    def inner_landmarks(self) -> list[Constant] | None:
+        """Those other than the ends of the support."""
+        return None
+
+    def near_median(self) -> list[Constant]:
+        """The median or, where it is not exact, a double near it. Nothing if that is out of range."""
+        if self.median is not None:
+            return [self.median]
+        with (b := get_backend("float64")).scope():
+            median = self.ppf(b, HALF)
+            return [constant(float(median))] if b.is_finite(median) else []
 
     @property
     def has_quantiles(self) -> bool:

@@ -62,6 +62,10 @@ class MixtureLaw(Law):
     def pdf_from_right(self, b: Backend, x: Constant) -> Number:
         return self._average(b, lambda part: b.real(0) if is_at(x, part.support.upper) else part.pdf(b, x))
 
+    def inner_landmarks(self) -> list[Constant] | None:
+        parts = [part.landmarks() for part in self.parts]
+        return None if None in parts else [x for part in parts for x in part or ()]
+
     def pmf(self, b: Backend, x: Point) -> Number:
         return self._average(b, lambda part: part.pmf(b, x))
 

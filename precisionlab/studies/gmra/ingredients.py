@@ -46,7 +46,9 @@ def _papers_basis(b: Backend, is_noisy: bool = False) -> Basis:
 def laplace_mixture(b: Backend, x: Array, first: int = -40, step: float = 5 / 12, terms: int = 120) -> Array:
     """The trapezoid rule of section 3.2.1, in doubles."""
     sigma = np.sqrt(np.exp(first + step * np.arange(terms)) / 2)
-    heights = ScaleMixture.laplace(ONE).mixing_density(b, sigma) * step / 2 / (sigma * math.sqrt(2 * math.pi))
+    heights = (
+        ScaleMixture(ONE, 2, (2 * ONE).sqrt()).mixing_density(b, sigma) * step / 2 / (sigma * math.sqrt(2 * math.pi))
+    )
     return np.exp(-((x[:, None] / sigma) ** 2) / 2) @ heights
 
 

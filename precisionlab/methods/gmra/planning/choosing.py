@@ -1,12 +1,12 @@
 """Which recipe builds a variable, or why none does."""
 
 import math
-from collections import Counter
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import lru_cache, reduce
+from operator import mul
 
 from precisionlab.backends import get_backend
 from precisionlab.errors import UnsupportedError
-from precisionlab.families import Cauchy, CorrelatedProduct, Laplace, Normal, StudentT
 from precisionlab.methods.gmra.basis import Basis
 from precisionlab.methods.gmra.mixtures import ScaleMixture
 from precisionlab.methods.gmra.planning.recipes import (
@@ -19,19 +19,16 @@ from precisionlab.methods.gmra.planning.recipes import (
     Recipe,
 )
 from precisionlab.methods.gmra.tuning.factors import compounds
-from precisionlab.methods.gmra.tuning.scanning import log_of
+from precisionlab.methods.gmra.tuning.scanning import as_normal, log_of
 from precisionlab.numerics.combining import repeated
-from precisionlab.operations.affine import Affine, affine
-from precisionlab.operations.mixture import Mixture
-from precisionlab.operations.power import Power
-from precisionlab.operations.product import Product
-from precisionlab.operations.sum import Sum
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.constants import ONE, ZERO
 from precisionlab.problems.node import brief
-from precisionlab.problems.variables import leaves
+from precisionlab.problems.sharing import shared
+from precisionlab.problems.variables import Calculus, Terms, leaves
 
 MOST_OPERANDS = 32
+MOST_STEPS = 256
 MOST_GENERAL_FACTORS = 3
 # The shifts and the quadrature nodes both grow with the Gaussian factor's mean over its standard deviation.
 LARGEST_RATIO = 1000
@@ -47,29 +44,73 @@ def recipe_for(x: Variable) -> Recipe:
 
 def _recipe(x: Variable, scale: Constant, shift: Constant) -> Recipe:
     """That of scale x + shift."""
-    if isinstance(x, Affine):
-        return _recipe(x.base, scale * x.scale, scale * x.shift + shift)
-    if isinstance(x, Normal):
-        return Gaussian(scale * x.mu + shift, abs(scale) * x.sigma)
-    if isinstance(x, Laplace):
-        return FromIntegral(ScaleMixture.laplace(abs(scale) * x.scale), scale * x.loc + shift)
-    if isinstance(x, Cauchy):
-        return FromIntegral(ScaleMixture.student(ONE, abs(scale) * x.scale), scale * x.loc + shift)
-    if isinstance(x, StudentT):
-        return FromIntegral(ScaleMixture.student(x.df, abs(scale)), shift)
-    if isinstance(x, CorrelatedProduct):
-        return _correlated(x, scale, shift)
-    if isinstance(x, Product):
-        return _product(_operands(x), scale, shift)
-    if isinstance(x, Sum):
-        return _sum(x, scale, shift)
-    if isinstance(x, Mixture):
-        return _mixture(x, scale, shift)
-    if any(compounds(x)):
-        raise UnsupportedError(f"gmra takes {brief(x)} only as a factor beside a normal: use method lattice")
-    if reason := _why_not_smooth(x):
-        raise UnsupportedError(reason)
-    return Interpolated(affine(x, scale), shift, x.text)
+    if isinstance(found := _recipe_or_reason(x, scale, shift), str):
+        raise UnsupportedError(found)
+    return found
+
+
+@shared
+def _recipe_or_reason(x: Variable, scale: Constant, shift: Constant) -> Recipe | str:
+    """A product tries each factor in several roles, so refusals are remembered too."""
+    try:
+        recipe = _from_facts(x, scale, shift) or x.build(_Chooser(x, scale, shift))
+        _check_count(recipe.steps, "steps", MOST_STEPS)
+    except UnsupportedError as error:
+        return str(error)
+    return recipe
+
+
+def _from_facts(x: Variable, scale: Constant, shift: Constant) -> Recipe | None:
+    if not x.is_known:
+        return None
+    if normal := x.as_normal():
+        return Gaussian(scale * normal[0] + shift, abs(scale) * normal[1])
+    if law := x.as_random_variance():
+        return FromIntegral(ScaleMixture(law.shape, law.power, abs(scale) * law.unit), scale * law.centre + shift)
+    pair = x.as_correlated_normals()
+    return pair and _correlated(x, *pair, scale, shift)
+
+
+class _Chooser(Calculus[Recipe]):
+    """For one variable, scaled and shifted."""
+
+    name = "gmra"
+
+    def __init__(self, x: Variable, scale: Constant, shift: Constant) -> None:
+        self.x, self.scale, self.shift = x, scale, shift
+
+    def of(self, x: Variable) -> Recipe:
+        return _recipe(x, self.scale, self.shift)
+
+    def affine(self, base: Variable, scale: Constant, shift: Constant) -> Recipe:
+        return _recipe(base, self.scale * scale, self.scale * shift + self.shift)
+
+    def product(self, terms: Terms) -> Recipe:
+        _check_count(sum(copies for _, copies in terms), "factors")
+        return _product([term for term, copies in terms for _ in range(copies)], self.scale, self.shift)
+
+    def sum(self, terms: Terms) -> Recipe:
+        return _sum(terms, self.scale, self.shift)
+
+    def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> Recipe:
+        _check_count(len(parts), "parts of a mixture")
+        built = [self.of(part) for part in parts]
+        singular = {part.origin for part in built if part.is_pointed}
+        if len(singular) > 1:
+            raise UnsupportedError(
+                f"gmra resolves one singular point, and {brief(self.x)} has several: use method lattice"
+            )
+        return Mixed(built, weights, singular.pop() if singular else min(built, key=lambda p: p.log_spread).origin)
+
+    def _interpolated(self, *_: object) -> Recipe:
+        x = self.x
+        if compounds(x):
+            raise UnsupportedError(f"gmra takes {brief(x)} only as a factor beside a normal: use method lattice")
+        if reason := _why_not_smooth(x):
+            raise UnsupportedError(reason)
+        return Interpolated(x * self.scale, self.shift, x.text)
+
+    family = power = exp = log = abs = _interpolated  # type: ignore[assignment]
 
 
 @lru_cache(maxsize=256)
@@ -83,20 +124,14 @@ def _why_not_smooth(x: Variable) -> str:
     return ""
 
 
-def _operands(x: Product) -> list[Variable]:
-    _check_count(sum(copies for _, copies in x.terms), "factors")
-    return [term for term, copies in x.terms for _ in range(copies)]
-
-
-def _check_count(count: int, kind: str) -> None:
-    if count > MOST_OPERANDS:
-        raise UnsupportedError(f"gmra chains at most {MOST_OPERANDS} {kind}, not {count:,}: use method lattice")
+def _check_count(count: int, kind: str, most: int = MOST_OPERANDS) -> None:
+    if count > most:
+        raise UnsupportedError(f"gmra chains at most {most} {kind}, not {count:,}: use method lattice")
 
 
 def _as_gaussian(x: Variable) -> Gaussian | None:
-    if isinstance(x, Affine) and isinstance(x.base, Normal):
-        return Gaussian(x.scale * x.base.mu + x.shift, abs(x.scale) * x.base.sigma)
-    return Gaussian(x.mu, x.sigma) if isinstance(x, Normal) else None
+    normal = as_normal(x)
+    return normal and Gaussian(*normal)
 
 
 def _ratio(gaussian: Gaussian | None) -> float:
@@ -104,7 +139,7 @@ def _ratio(gaussian: Gaussian | None) -> float:
 
 
 def _joined(operands: list[Variable]) -> Variable:
-    return operands[0] if len(operands) == 1 else Product(Counter(operands).items())
+    return reduce(mul, operands)
 
 
 def _product(operands: list[Variable], scale: Constant, shift: Constant) -> Recipe:
@@ -126,7 +161,7 @@ def _product(operands: list[Variable], scale: Constant, shift: Constant) -> Reci
                 f"{brief(rest[-1])} are not: use a normal, a centred Laplace or a smooth density, or method lattice"
             )
     inner = {part: _recipe(part, ONE, ZERO) for part in compounds(x)}
-    return Multiplied(affine(x, scale), inner, _recipe(y, ONE, ZERO), shift)
+    return Multiplied(x * scale, inner, _recipe(y, ONE, ZERO), shift)
 
 
 def _check_ratio(ratio: float, x: Variable) -> None:
@@ -138,10 +173,10 @@ def _check_ratio(ratio: float, x: Variable) -> None:
 
 def _with_one_denominator(operands: list[Variable]) -> list[Variable]:
     """X / Y / Z as X / (Y Z), if gmra can build Y Z."""
-    reciprocals = [x for x in operands if isinstance(x, Power) and x.exponent == -1]
-    if len(reciprocals) < 2 or _hardness(denominator := _joined([x.base for x in reciprocals])) > 1:
+    reciprocals = [x for x in operands if x.as_power()[1] == -1]
+    if len(reciprocals) < 2 or _hardness(denominator := _joined([x.as_power()[0] for x in reciprocals])) > 1:
         return operands
-    return [Power(denominator, -ONE), *(x for x in operands if x not in reciprocals)]
+    return [denominator**-1, *(x for x in operands if x not in reciprocals)]
 
 
 def _hardness(x: Variable) -> float:
@@ -155,18 +190,20 @@ def _hardness(x: Variable) -> float:
     return 2 if recipe.interpolates else int(recipe.is_pointed)
 
 
-def _correlated(x: CorrelatedProduct, scale: Constant, shift: Constant) -> Recipe:
-    first, second = sorted([(x.mu_x, x.sigma_x), (x.mu_y, x.sigma_y)], key=lambda pair: -_ratio(Gaussian(*pair)))
-    slope = x.rho * second[1] / first[1]
-    given_first = Gaussian(second[0] - slope * first[0], second[1] * (1 - x.rho * x.rho).sqrt())
-    drift = abs(float(slope * first[1] / given_first.sigma)) * (_ratio(Gaussian(*first)) + 15)
+def _correlated(x: Variable, one: Variable, other: Variable, rho: Constant, scale: Constant, shift: Constant) -> Recipe:
+    f, y = sorted([one, other], key=lambda each: -_ratio(_as_gaussian(each)))
+    first, second = _as_gaussian(f), _as_gaussian(y)
+    assert first is not None and second is not None
+    slope = rho * second.sigma / first.sigma
+    given_first = Gaussian(second.origin - slope * first.origin, second.sigma * (1 - rho * rho).sqrt())
+    drift = abs(float(slope * first.sigma / given_first.sigma)) * (_ratio(first) + 15)
     _check_ratio(_ratio(given_first) + drift, x)
-    return Multiplied(affine(Normal(*first), scale), {}, given_first, shift, None if x.rho == 0 else slope / scale)
+    return Multiplied(f * scale, {}, given_first, shift, None if rho == 0 else slope / scale)
 
 
-def _sum(x: Sum, scale: Constant, shift: Constant) -> Recipe:
-    gaussians = [(each, copies) for term, copies in x.terms if (each := _as_gaussian(affine(term, scale)))]
-    others = [(term, copies) for term, copies in x.terms if not _as_gaussian(term)]
+def _sum(terms: Terms, scale: Constant, shift: Constant) -> Recipe:
+    gaussians = [(each, copies) for term, copies in terms if (each := _as_gaussian(term * scale))]
+    others = [(term, copies) for term, copies in terms if not _as_gaussian(term)]
     _check_count(sum(copies for _, copies in others), "terms that are not normal")
     parts = [repeated(Added, _recipe(term, scale, ZERO), copies) for term, copies in others]
     if gaussians:
@@ -177,12 +214,3 @@ def _sum(x: Sum, scale: Constant, shift: Constant) -> Recipe:
         parts = [*parts[2:], Added(*parts[:2])]
     parts[0].origin += shift
     return parts[0]
-
-
-def _mixture(x: Mixture, scale: Constant, shift: Constant) -> Recipe:
-    _check_count(len(x.parts), "parts of a mixture")
-    parts = [_recipe(part, scale, shift) for part in x.parts]
-    singular = {part.origin for part in parts if part.is_pointed}
-    if len(singular) > 1:
-        raise UnsupportedError(f"gmra resolves one singular point, and {brief(x)} has several: use method lattice")
-    return Mixed(parts, x.weights, singular.pop() if singular else min(parts, key=lambda p: p.log_spread).origin)

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from precisionlab.methods.gmra.algorithm import multiply
 from precisionlab.methods.gmra.basis import LOG_2, Bank, Basis, log_size
@@ -13,7 +14,6 @@ from precisionlab.methods.gmra.sums import add
 from precisionlab.methods.gmra.tuning import factors
 from precisionlab.methods.gmra.tuning.factors import Factor, as_factor, factor_of
 from precisionlab.methods.gmra.tuning.scanning import log_of, log_typical_size
-from precisionlab.operations.affine import Affine
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.constants import ONE, ZERO
 from precisionlab.problems.node import brief
@@ -48,9 +48,14 @@ class Recipe(ABC):
         return [bank.shifted(basis.b, basis.b.real(self.origin - origin)) for bank in banks], sources
 
     def walk(self) -> Iterator["Recipe"]:
+        """As often as each is built."""
         yield self
-        for part in self.parts:
+        for part in dict.fromkeys(self.parts):
             yield from part.walk()
+
+    @cached_property
+    def steps(self) -> int:
+        return 1 + sum(part.steps for part in dict.fromkeys(self.parts))
 
     def log_sizes(self) -> list[float]:
         """Of the numbers that it handles."""
@@ -161,8 +166,8 @@ class Multiplied(Recipe):
         if slope is not None:
             self._log_y = max(self._log_y, log_of(slope) + log_typical_size(x))
         self.log_spread = log_typical_size(x) + self._log_y
-        core = x.base if isinstance(x, Affine) and x.shift == 0 else x
-        self._aligned = core if core in inner and inner[core].origin == 0 else None
+        core, _, shift = x.as_affine()
+        self._aligned = core if shift == 0 and core in inner and inner[core].origin == 0 else None
 
     def log_sizes(self) -> list[float]:
         return [*super().log_sizes(), log_typical_size(self.x), *map(log_typical_size, leaves(self.x))]
@@ -184,7 +189,7 @@ class Multiplied(Recipe):
         basis, known, expansions = frame.basis, {}, []
         for variable, recipe in self.inner.items():
             if variable == self._aligned:
-                stretch = log_largest_y + (log_of(self.x.scale) if isinstance(self.x, Affine) else 0)
+                stretch = log_largest_y + log_of(self.x.as_affine()[1])
                 finest = frame.finest + math.ceil(stretch / LOG_2)
             else:
                 # Its origin is not the product's, and as a denominator it makes the product's tails.

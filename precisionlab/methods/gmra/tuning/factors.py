@@ -1,7 +1,7 @@
 """The f of Theorem 3.1: a density that is only ever evaluated, with the places where it matters."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import add
@@ -10,20 +10,16 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnsupportedError
-from precisionlab.families import Laplace, Normal
 from precisionlab.families.base import ContinuousFamily
 from precisionlab.methods.gmra.basis import LOG_2, Bank, Basis, log_size
 from precisionlab.methods.gmra.expansion import Expansion
-from precisionlab.methods.gmra.tuning.scanning import Window, family_window
+from precisionlab.methods.gmra.tuning.scanning import Window, as_normal, family_window
 from precisionlab.methods.gmra.tuning.summation import Summation
-from precisionlab.operations.absolute import Abs
-from precisionlab.operations.affine import Affine
-from precisionlab.operations.exponential import Exp, Log
-from precisionlab.operations.kinds import Map
-from precisionlab.operations.mixture import Mixture
-from precisionlab.operations.power import Power
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.constants import ONE
+from precisionlab.problems.variables import Calculus
+
+_MOST_FOLDS = 8
 
 
 @dataclass(frozen=True)
@@ -32,6 +28,8 @@ class Factor:
     windows: tuple[Window, ...]
     """Intervals outside which it is negligible."""
     kinks: tuple[Number, ...] = ()
+    folds: int = 0
+    """How many even powers and absolute values are nested in it. Each doubles the work for one value."""
 
     @property
     def ends(self) -> Window:
@@ -43,41 +41,60 @@ class Factor:
         return [*self.kinks, *(b.real(end) for window in narrow for end in window)]
 
 
-def compounds(x: Variable) -> Iterator[Variable]:
+def compounds(x: Variable) -> list[Variable]:
     """The sums and products inside a factor, whose densities are known only as expansions."""
-    if isinstance(x, Map | Mixture):
-        for part in x.parts if isinstance(x, Mixture) else (x.base,):
-            yield from compounds(part)
-    elif not isinstance(x, ContinuousFamily):
-        yield x
+    found, seen, waiting = [], set(), [x]
+    while waiting:
+        if (part := waiting.pop()) not in seen:
+            seen.add(part)
+            if part.as_sum() or part.as_product() or part.as_correlated_normals():
+                found.append(part)
+            else:
+                waiting += reversed(part.children)
+    return found
 
 
 def factor_of(basis: Basis, x: Variable, known: Mapping[Variable, Factor]) -> Factor:
     """By change of variables, from the families' densities and those of the `compounds`, which are known."""
-    b = basis.b
-    if x in known:
-        return known[x]
-    if isinstance(x, Normal):
-        # Its parameters are rounded once, not on every panel.
-        bank = Bank.single(b, b.real(x.mu), b.real(x.sigma))
-        return Factor(lambda t: bank.sharpened(basis, t, b.real(0)), (family_window(x, basis.depth),))
-    if isinstance(x, ContinuousFamily):
-        kinks = (x.loc,) if isinstance(x, Laplace) else (x.support.lower, x.support.upper)
-        window = family_window(x, basis.depth)
-        return Factor(lambda t: x.pdf(b, t), (window,), tuple(b.real(kink) for kink in kinks if kink is not None))
-    if isinstance(x, Mixture):
-        return _mixed([b.real(weight) for weight in x.weights], [factor_of(basis, part, known) for part in x.parts])
-    assert isinstance(x, Map)
-    base = factor_of(basis, x.base, known)
-    if isinstance(x, Affine):
-        return affine(b, base, x.scale, x.shift)
-    if isinstance(x, Power):
-        return _power(basis, base, x.exponent, keeps_sign=(x.exponent.integer or 0) % 2 == 1)
-    if isinstance(x, Abs):
-        return _power(basis, base, ONE, keeps_sign=False)
-    if isinstance(x, Exp | Log):
-        return _exp(b, base) if isinstance(x, Exp) else _log(basis, base)
-    raise UnsupportedError(f"gmra has no density for {x}")
+    densities = _Densities(basis)
+    densities.built.update(known)
+    return densities.of(x)
+
+
+class _Densities(Calculus[Factor]):
+    name = "gmra"
+
+    def __init__(self, basis: Basis) -> None:
+        self.basis, self.b = basis, basis.b
+
+    def family(self, x: Variable) -> Factor:
+        if not isinstance(x, ContinuousFamily):
+            return super().family(x)
+        basis, b, windows = self.basis, self.b, (family_window(x, self.basis.depth),)
+        if normal := as_normal(x):
+            # Its parameters are rounded once, not on every panel.
+            bank = Bank.single(b, *map(b.real, normal))
+            return Factor(lambda t: bank.sharpened(basis, t, b.real(0)), windows)
+        kinks = (*x.kinks, x.support.lower, x.support.upper)
+        return Factor(lambda t: x.pdf(b, t), windows, tuple(b.real(kink) for kink in kinks if kink is not None))
+
+    def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> Factor:
+        return _mixed([self.b.real(weight) for weight in weights], [self.of(part) for part in parts])
+
+    def affine(self, base: Variable, scale: Constant, shift: Constant) -> Factor:
+        return affine(self.b, self.of(base), scale, shift)
+
+    def power(self, base: Variable, exponent: Constant) -> Factor:
+        return _power(self.basis, self.of(base), exponent, keeps_sign=(exponent.integer or 0) % 2 == 1)
+
+    def abs(self, base: Variable) -> Factor:
+        return _power(self.basis, self.of(base), ONE, keeps_sign=False)
+
+    def exp(self, base: Variable) -> Factor:
+        return _exp(self.b, self.of(base))
+
+    def log(self, base: Variable) -> Factor:
+        return _log(self.basis, self.of(base))
 
 
 def affine(b: Backend, base: Factor, scale: Constant, shift: Constant) -> Factor:
@@ -86,7 +103,7 @@ def affine(b: Backend, base: Factor, scale: Constant, shift: Constant) -> Factor
     slope, offset = b.real(scale), b.real(shift)
     windows = _mapped(lambda y: y * float(scale) + float(shift), base.windows)
     kinks = tuple(kink * slope + offset for kink in base.kinks)
-    return Factor(lambda t: base.pdf((t - offset) / slope) / b.abs(slope), windows, kinks)
+    return Factor(lambda t: base.pdf((t - offset) / slope) / b.abs(slope), windows, kinks, base.folds)
 
 
 def _mapped(monotone: Callable[[Array], Array], windows: tuple[Window, ...]) -> tuple[Window, ...]:
@@ -100,6 +117,7 @@ def _mixed(weights: list[Number], parts: list[Factor]) -> Factor:
         lambda t: reduce(add, (part.pdf(t) * weight for weight, part in zip(weights, parts, strict=True))),
         tuple(window for part in parts for window in part.windows),
         tuple(kink for part in parts for kink in part.kinks),
+        max(part.folds for part in parts),
     )
 
 
@@ -118,6 +136,8 @@ def _clearance(basis: Basis, base: Factor) -> float:
 
 def _power(basis: Basis, base: Factor, exponent: Constant, keeps_sign: bool) -> Factor:
     """|Y|^exponent, or that with the sign of Y. A quotient is a product with the power -1."""
+    if (folds := base.folds + (not keeps_sign)) > _MOST_FOLDS:
+        raise UnsupportedError(f"gmra nests at most {_MOST_FOLDS} powers and absolute values: use method lattice")
     b, root, power = basis.b, basis.b.real(1 / exponent), basis.b.real(exponent)
     nearest = _clearance(basis, base) if exponent < 0 else 0.0
 
@@ -136,14 +156,14 @@ def _power(basis: Basis, base: Factor, exponent: Constant, keeps_sign: bool) -> 
     flip = -1 if keeps_sign else 1
     windows = _mapped(lambda y: y ** float(exponent), above) + _mapped(lambda y: flip * y ** float(exponent), below)
     kinks = [(1 if b.mid(y) > 0 else flip) * b.power(b.abs(y), power) for y in base.kinks if b.mid(y) != 0]
-    return Factor(pdf, windows, (*kinks, b.real(0)))
+    return Factor(pdf, windows, (*kinks, b.real(0)), folds)
 
 
 def _exp(b: Backend, base: Factor) -> Factor:
     def pdf(t: Array) -> Array:
         return b.branch(b.mid(t), lambda t: base.pdf(b.log(t)) / t, lambda _: 0, t)
 
-    return Factor(pdf, _mapped(np.exp, base.windows), tuple(map(b.exp, base.kinks)))
+    return Factor(pdf, _mapped(np.exp, base.windows), tuple(map(b.exp, base.kinks)), base.folds)
 
 
 def _log(basis: Basis, base: Factor) -> Factor:
@@ -154,7 +174,7 @@ def _log(basis: Basis, base: Factor) -> Factor:
         return np.where(b.is_finite(y), base.pdf(y) * y, b.real(0))
 
     windows = _mapped(lambda y: np.log(np.maximum(y, nearest)), base.windows)
-    return Factor(pdf, windows, tuple(b.log(kink) for kink in base.kinks if b.mid(kink) > 0))
+    return Factor(pdf, windows, tuple(b.log(kink) for kink in base.kinks if b.mid(kink) > 0), base.folds)
 
 
 def as_factor(expansion: Expansion) -> Factor:

@@ -1,23 +1,17 @@
 """Where a variable lives and how large it typically is, found in doubles. These only choose sizes."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from precisionlab.backends import Array, get_backend
 from precisionlab.errors import UnsupportedError
-from precisionlab.families import CorrelatedProduct, Normal
 from precisionlab.families.base import ContinuousFamily
-from precisionlab.families.location_scale import LocationScale
-from precisionlab.operations.absolute import Abs
-from precisionlab.operations.affine import Affine
-from precisionlab.operations.mixture import Mixture
-from precisionlab.operations.power import Power
-from precisionlab.operations.product import Product
-from precisionlab.operations.sum import Sum
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.constants import ZERO
+from precisionlab.problems.variables import Calculus, Terms
 
 Window = tuple[float, float]
 
@@ -31,11 +25,18 @@ def log_of(x: Constant) -> float:
     return math.log(abs(x.rational.numerator)) - math.log(x.rational.denominator)
 
 
+def as_normal(x: Variable) -> tuple[Constant, Constant] | None:
+    """The mean and the standard deviation of a normal variable, or of one that is scaled and shifted."""
+    core, scale, shift = x.as_affine()
+    normal = core.as_normal() if core.is_known else None
+    return normal and (scale * normal[0] + shift, abs(scale) * normal[1])
+
+
 def family_window(family: ContinuousFamily, depth: float) -> Window:
     """An interval outside which its probability, and its density beside the usual, are below exp(-depth)."""
-    if isinstance(family, Normal):
-        reach = float(family.sigma) * math.sqrt(2 * depth)
-        return float(family.mu) - reach, float(family.mu) + reach
+    if normal := as_normal(family):
+        mean, reach = float(normal[0]), float(normal[1]) * math.sqrt(2 * depth)
+        return mean - reach, mean + reach
     points, log_spread = _grid(family), _log_spread(family)
     for _ in range(20):
         logs = _log_density(family, points)
@@ -52,8 +53,8 @@ def family_window(family: ContinuousFamily, depth: float) -> Window:
 
 
 def _anchors(family: ContinuousFamily) -> list[float]:
-    if isinstance(family, LocationScale):
-        return [float(family.loc)]
+    if placed := family.location_and_scale():
+        return [float(placed[0])]
     return [float(end) for end in (family.support.lower, family.support.upper) if end is not None] or [0.0]
 
 
@@ -79,26 +80,52 @@ def _log_density(family: ContinuousFamily, points: Array) -> Array:
 @lru_cache(maxsize=256)
 def _log_spread(family: ContinuousFamily) -> float:
     """That of the distance from its location, or from the nearer end, in whose octave most probability lies."""
-    if isinstance(family, LocationScale):
-        return log_of(family.scale)
+    if placed := family.location_and_scale():
+        return log_of(placed[1])
     points = _grid(family)
     distances = _log_distance(family, points)
     return float(distances[np.argmax(_log_density(family, points) + distances)])
 
 
+@lru_cache(maxsize=256)
 def log_typical_size(x: Variable) -> float:
     """Roughly the median of log|X|."""
-    if isinstance(x, ContinuousFamily):
-        anchor = x.loc if isinstance(x, LocationScale) else x.support.lower or x.support.upper or ZERO
-        return max(_log_spread(x), log_of(anchor))
-    if isinstance(x, Affine):
-        return max(log_typical_size(x.base) + log_of(x.scale), log_of(x.shift))
-    if isinstance(x, Power | Abs):
-        return log_typical_size(x.base) * (float(x.exponent) if isinstance(x, Power) else 1)
-    if isinstance(x, Product):
-        return sum(log_typical_size(term) * copies for term, copies in x.terms)
-    if isinstance(x, Sum | Mixture):
-        return max(map(log_typical_size, x.parts if isinstance(x, Mixture) else (term for term, _ in x.terms)))
-    if isinstance(x, CorrelatedProduct):
-        return log_typical_size(Normal(x.mu_x, x.sigma_x) * Normal(x.mu_y, x.sigma_y))
-    return 0.0
+    if pair := x.as_correlated_normals():
+        return log_typical_size(pair[0] * pair[1])
+    return x.build(_Sizes())
+
+
+class _Sizes(Calculus[float]):
+    name = "gmra"
+
+    def of(self, x: Variable) -> float:
+        return log_typical_size(x)
+
+    def family(self, x: Variable) -> float:
+        if not isinstance(x, ContinuousFamily):
+            return super().family(x)
+        placed = x.location_and_scale()
+        return max(_log_spread(x), log_of(placed[0] if placed else x.support.lower or x.support.upper or ZERO))
+
+    def affine(self, base: Variable, scale: Constant, shift: Constant) -> float:
+        return max(self.of(base) + log_of(scale), log_of(shift))
+
+    def sum(self, terms: Terms) -> float:
+        return max(self.of(term) for term, _ in terms)
+
+    def product(self, terms: Terms) -> float:
+        return sum(self.of(term) * copies for term, copies in terms)
+
+    def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> float:
+        return max(map(self.of, parts))
+
+    def power(self, base: Variable, exponent: Constant) -> float:
+        return self.of(base) * float(exponent)
+
+    def abs(self, base: Variable) -> float:
+        return self.of(base)
+
+    def exp(self, base: Variable) -> float:
+        return 0.0
+
+    log = exp
