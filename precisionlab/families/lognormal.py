@@ -14,6 +14,7 @@ from precisionlab.numerics.normal_tails import log_normal_cdf, normal_quantile
 from precisionlab.operations.exponential import exp
 from precisionlab.problems.balls import INFINITY
 from precisionlab.problems.constants import PI, ZERO, Constant
+from precisionlab.problems.facts import Derivation
 from precisionlab.problems.laws.points import Point, logarithm, rounded, standardised
 from precisionlab.problems.support import Support
 from precisionlab.problems.transforms.located import Located
@@ -59,6 +60,10 @@ class LogNormal(HalfLineFamily):
     @property
     def mode(self) -> Constant | None:
         return (self.mu - self.sigma * self.sigma).exp()
+
+    def derive_transform(self, s_real: Constant, s_imag: Constant) -> Derivation | None:
+        """Off the real axis it is left to the methods, which continue it analytically to Re s < 0."""
+        return super().derive_transform(s_real, s_imag) if s_imag == 0 else None
 
     def standard_form(self) -> Variable:
         return exp(self.logarithm().standard_form())
