@@ -45,3 +45,5 @@ ARRAY_BYTES = MemoryLimit("the memory in bytes that a method's mesh would need",
 JOBS = Limit("the number of worker processes", 1_024)
 FILE_CELLS = Limit("the number of cells in a file to check", 20_000_000)
 ROWS = Limit("the number of rows in a file to check", 1_000_000)
+FORMULA_LENGTH = Limit("the number of characters in a density's formula", 2_000)
+FORMULA_NESTING = Limit("the depth of nesting in a density's formula", 25)

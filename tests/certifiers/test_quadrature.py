@@ -205,7 +205,7 @@ def test_gauss_error_covers_a_function_that_nearly_attains_it(nodes):
     size = (arb(4) ** (2 * nodes) + arb(4) ** (-2 * nodes)) / 2
     rule = sum(
         2 * weight * node.chebyshev_t(2 * nodes)
-        for node, weight in (adaptive._node(nodes, k, 128) for k in range(nodes // 2))
+        for node, weight in (adaptive.gauss_node(nodes, k, 128) for k in range(nodes // 2))
     )
     error = abs(rule - arb(2) / (1 - 4 * nodes * nodes))
     assert error < adaptive.gauss_error(size, 4, nodes) < 2 * error

@@ -91,20 +91,20 @@ def _gauss(integrand: Integrand, start: arb, stop: arb, allowed: arb, aim: Aim) 
             own = integrand.value(centre).abs_upper() * half
             allowed = allowed.max(own * arb(2) ** -(aim.bits + _BITS_FOR_MANY_PANELS))
         excess = float((size.abs_upper() * half / allowed).max(1).log()) / math.log(ellipse)
-        if not excess < aim.bits * 0.8 + 24 or (best and _node_count(excess) >= best[0]):
+        if not excess < aim.bits * 0.8 + 24 or (best and node_count(excess) >= best[0]):
             break
-        best = _node_count(excess), gauss_error(size, ellipse, _node_count(excess))
+        best = node_count(excess), gauss_error(size, ellipse, node_count(excess))
     if best is None:
         return None
     total = arb(0, best[1].abs_upper())
     for k in range(best[0] // 2):
         aim.deadline.check()
-        node, weight = _node(best[0], k, ctx.prec)
+        node, weight = gauss_node(best[0], k, ctx.prec)
         total += weight * (integrand.value(centre - half * node) + integrand.value(centre + half * node))
     return total * half if total.is_finite() else None
 
 
-def _node_count(excess: float) -> int:
+def node_count(excess: float) -> int:
     """Even, and rounded up to one of a few sizes, so that rules are reused."""
     nodes = math.ceil(excess / 2) + 1
     step = max(2, 1 << max(nodes.bit_length() - 4, 0))
@@ -112,7 +112,7 @@ def _node_count(excess: float) -> int:
 
 
 @lru_cache(maxsize=2**14)
-def _node(nodes: int, k: int, bits: int) -> tuple[arb, arb]:
+def gauss_node(nodes: int, k: int, bits: int) -> tuple[arb, arb]:
     """A positive node and its weight. One at a time, since a whole rule can take longer than the time allowed."""
     with ctx.workprec(bits):
         return arb.legendre_p_root(nodes, k, weight=True)

@@ -1,0 +1,183 @@
+"""What follows from a density or a mass function that is a formula, in balls at the current precision."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from math import inf
+
+from flint import acb, arb, ctx
+
+from precisionlab.errors import UnableError
+from precisionlab.problems.balls import ball
+from precisionlab.problems.constants import Constant, constant
+from precisionlab.problems.formulas.calculus import as_constant
+from precisionlab.problems.formulas.ends import Chart, End, end_of
+from precisionlab.problems.formulas.evaluation import program, sign, value_of
+from precisionlab.problems.formulas.functions import cos, sin
+from precisionlab.problems.formulas.integrals import integral
+from precisionlab.problems.formulas.monomials import T
+from precisionlab.problems.formulas.panels import Watch
+from precisionlab.problems.formulas.segments import Segment, segments
+from precisionlab.problems.formulas.sums import far_end, series
+from precisionlab.problems.formulas.tree import ONE, ZERO, Formula, X, at, exp, formula, log
+from precisionlab.problems.support import Support
+
+_SLACK_BITS = 24
+Tails = dict[int, Formula]
+"""Closed forms, where there are any: the cdf under -1 and the sf under 1."""
+
+
+class Distribution(ABC):
+    def __init__(self, log_weight: Formula, support: Support, tails: Tails) -> None:
+        self.log_weight, self.support = log_weight, support
+        self._tails = {**{-side: 1 - tail for side, tail in tails.items()}, **tails}
+
+    @abstractmethod
+    def expectation(self, g: Formula, watch: Watch) -> arb:
+        """E[g(X)], which must exist."""
+
+    @abstractmethod
+    def _summed_tail(self, side: int, x: arb | Constant, watch: Watch) -> arb: ...
+
+    @abstractmethod
+    def _far_end(self, side: int) -> End | None:
+        """The density of log |X| towards an infinite end, or for a count that of its formula. None at a finite one."""
+
+    def tail(self, side: int, x: arb | Constant, watch: Watch) -> arb:
+        """P(X <= x) on the side -1, and P(X > x) on the side 1."""
+        found = self._closed(self._tails.get(side), x)
+        return self._summed_tail(side, x, watch) if found is None else found
+
+    def log_tail(self, side: int, x: arb | Constant, watch: Watch) -> arb:
+        """Of a tail that is not close to 1."""
+        found = self._closed(self._log_tails.get(side), x)
+        return self.tail(side, x, watch).log() if found is None else found
+
+    @cached_property
+    def _log_tails(self) -> Tails:
+        return {side: log(tail) for side, tail in self._tails.items()}
+
+    def _closed(self, f: Formula | None, x: arb | Constant) -> arb | None:
+        """None if it cancels beyond repair."""
+        if f is None:
+            return None
+        wanted = ctx.prec if isinstance(x, Constant) else min(ctx.prec, x.rel_accuracy_bits())
+        for factor in (1, 2, 4):
+            with ctx.workprec(factor * ctx.prec):
+                found = program(f)(ball(x) if isinstance(x, Constant) else x)
+            if found.is_finite() and found.rel_accuracy_bits() > max(wanted - _SLACK_BITS, 8):
+                return found
+        return None
+
+    def moment(self, k: int, watch: Watch) -> arb:
+        return self.expectation(X**k, watch)
+
+    def mgf(self, real: Formula, imag: Formula, watch: Watch) -> arb | acb:
+        """E[exp(tX)] for t = real + i imag, which must exist."""
+        if imag is ZERO:
+            return self.expectation(exp(real * X), watch)
+        return acb(*(self.expectation(exp(real * X) * wave(imag * X), watch) for wave in (cos, sin)))
+
+    def _has_expectation(self, added: dict[int, Formula]) -> bool | None:
+        try:
+            found = [end.is_integrable(added[side]) for side in (-1, 1) if (end := self._far_end(side))]
+        except UnableError:
+            return None
+        return False if False in found else None if None in found else True
+
+    def has_moment(self, k: int | Constant) -> bool | None:
+        """Whether E[|X|^k] is finite, for k >= 0. None if that is not known."""
+        return self._has_expectation({-1: T * k, 1: T * k})
+
+    def has_mgf_at(self, t: Constant) -> bool | None:
+        return self._has_expectation({-1: exp(T) * -t, 1: exp(T) * t})
+
+    def _rate(self, side: int, monomial: Formula) -> Constant | float | None:
+        try:
+            rate = inf if (end := self._far_end(side)) is None else end.rate(monomial)
+        except UnableError:
+            return None
+        return as_constant(rate) if isinstance(rate, Formula) else rate
+
+    def tail_index(self, side: int) -> Constant | float | None:
+        """The order below which the moments on that side are finite, and above which they are not, if it is known."""
+        return self._rate(side, T)
+
+    def tail_rate(self, side: int) -> Constant | float | None:
+        """The same for the t in E[exp(t |X|)]."""
+        return self._rate(side, exp(T))
+
+
+class Continuous(Distribution):
+    """From the logarithm of a density. Unless that `is_normalised`, it is divided by its integral."""
+
+    def __init__(self, log_density: Formula, support: Support, tails: Tails, is_normalised: bool = True) -> None:
+        super().__init__(log_density, support, tails)
+        self.is_normalised = is_normalised
+
+    @cached_property
+    def segments(self) -> list[Segment]:
+        return segments(self.log_weight, self.support.lower, self.support.upper)
+
+    def normaliser(self, watch: Watch) -> arb:
+        return arb(1) if self.is_normalised else sum(integral(*each).total(watch) for each in self.segments)
+
+    def expectation(self, g: Formula, watch: Watch) -> arb:
+        parts = (integral(f * g, lower, upper).total(watch) for f, lower, upper in self.segments)
+        return sum(parts) / self.normaliser(watch)
+
+    def _summed_tail(self, side: int, x: arb | Constant, watch: Watch) -> arb:
+        return sum(integral(*each).tail(side, x, watch) for each in self.segments) / self.normaliser(watch)
+
+    def _far_end(self, side: int) -> End | None:
+        segment = self.segments[0 if side < 0 else -1]
+        chart = segment.charts[side > 0]
+        return None if chart.direction < 0 else end_of(at(segment.formula, chart.x) * chart.stretch, chart)
+
+    def _beside(self, x: Constant, side: int) -> End | None:
+        """The density as x is approached from that side. None if it is zero there."""
+        for f, lower, upper in self.segments:
+            near, far = (lower, upper)[::side]
+            if (near is None or side * (x - near).sign() >= 0) and (far is None or side * (far - x).sign() > 0):
+                chart = Chart(x, constant(side), -1)
+                return end_of(at(f, chart.x), chart)
+        return None
+
+    def limit(self, x: Constant, side: int, watch: Watch) -> arb:
+        """Of the density, as x is approached from that side."""
+        if (limit := ZERO if (end := self._beside(x, side)) is None else end.limit) is None:
+            raise UnableError(f"the limit of the density at {x} is not known")
+        return arb(limit) if isinstance(limit, float) else value_of(limit) / self.normaliser(watch)
+
+    def order_at(self, x: Constant, side: int) -> Constant | float | None:
+        """The a for which the density is d^(a-1) at a distance d from x, but for slower factors, if that is known."""
+        rate = inf if (end := self._beside(x, side)) is None else end.rate(T)
+        return as_constant(rate + ONE) if isinstance(rate, Formula) else rate
+
+    def is_continuous_at(self, x: Constant) -> bool:
+        """False also if that is not known."""
+        try:
+            left, right = (ZERO if (end := self._beside(x, side)) is None else end.limit for side in (-1, 1))
+            return isinstance(left, Formula) and isinstance(right, Formula) and not sign(left - right)
+        except UnableError:
+            return False
+
+
+class Counting(Distribution):
+    """From the logarithm of the mass at each whole number of the support."""
+
+    def __init__(self, log_mass: Formula, support: Support, tails: Tails) -> None:
+        super().__init__(log_mass, support, tails)
+        self._mass = exp(log_mass)
+        self._ends = [None if end is None else end.integer for end in (support.lower, support.upper)]
+
+    def expectation(self, g: Formula, watch: Watch) -> arb:
+        return series(self._mass * g, *self._ends).total(watch)
+
+    def _summed_tail(self, side: int, x: arb | Constant, watch: Watch) -> arb:
+        k = x.integer if isinstance(x, Constant) else x.unique_fmpz()
+        if k is None:
+            return arb(0).union(1)
+        return series(self._mass, *self._ends).tail(side, int(k), watch)
+
+    def _far_end(self, side: int) -> End | None:
+        return far_end(self._mass * formula(side) * X, side) if self._ends[side > 0] is None else None

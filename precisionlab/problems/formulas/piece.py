@@ -1,0 +1,69 @@
+"""The pieces of a density that is a formula."""
+
+from flint import acb, arb
+
+from precisionlab.deadline import Deadline
+from precisionlab.problems.balls import INFINITY, ball
+from precisionlab.problems.formulas.distributions import Continuous
+from precisionlab.problems.formulas.ends import end_of
+from precisionlab.problems.formulas.evaluation import program
+from precisionlab.problems.formulas.integrals import integral
+from precisionlab.problems.formulas.monomials import T
+from precisionlab.problems.formulas.segments import Segment
+from precisionlab.problems.formulas.sizes import factored
+from precisionlab.problems.formulas.tree import at, exp
+from precisionlab.problems.pieces.piece import Envelope, Piece, Point
+
+_COST = 3
+
+
+class FormulaPiece(Piece):
+    cost = _COST
+
+    def __init__(self, segment: Segment, deadline: Deadline) -> None:
+        self.formula, self.lower, self.upper = segment
+        self._charts, self._watch = dict(zip((-1, 1), segment.charts, strict=True)), deadline.check
+        self._ends = {side: end_of(at(self.formula, chart.x), chart) for side, chart in self._charts.items()}
+        self._integral, self._sizes = integral(*segment), factored(self.formula)
+
+    def density(self, x: arb) -> arb:
+        return program(self.formula)(x)
+
+    def size(self, z: acb) -> arb:
+        bound = self._sizes.log_size_bound(z)
+        for side, chart in self._charts.items() if not bound.is_finite() else ():
+            share = (z - ball(chart.origin)) / ball(chart.step)
+            if share.real > 0 and (t := chart.direction * share.log()).real > 0:
+                bound = factored(self._ends[side].steady).log_size_bound(t)
+        return bound.exp() if bound.is_finite() else INFINITY
+
+    def mass(self, a: Point, b: Point) -> arb:
+        tail = self._integral.tail
+        if a is None or b is None:
+            side, x = (-1, b) if a is None else (1, a)
+            return self._integral.total(self._watch) if x is None else tail(side, x, self._watch)
+        below = tail(-1, b, self._watch)
+        if 2 * below < self._integral.total(self._watch):
+            return below - tail(-1, a, self._watch)
+        return tail(1, a, self._watch) - tail(1, b, self._watch)
+
+    def envelope(self, side: int, x: arb) -> Envelope | None:
+        chart, end = self._charts[side], self._ends[side]
+        distance = x - ball(chart.origin)
+        t = chart.direction * (distance / ball(chart.step)).log()
+        if (tangent := end.tangent_bound(t)) is None:
+            return None
+        height = tangent.log_height.exp()
+        if chart.direction < 0:
+            return Envelope(height, -tangent.slope)
+        if not (tangent.slope <= 0 and side * x > 0):
+            return None
+        straight = end.tangent_bound(t, exp(T))
+        rate = -straight.slope if straight and straight.slope < 0 else arb(0)
+        # d/d0 = 1 + c (x/x0 - 1) >= (x/x0)^min(c, 1), with c = x0/d0 for the distances d from the origin.
+        return Envelope(height, tangent.slope * (x / distance).min(1), rate)
+
+
+def pieces_of(law: Continuous, deadline: Deadline) -> list[tuple[arb, Piece]]:
+    weight = 1 / law.normaliser(deadline.check)
+    return [(weight, FormulaPiece(segment, deadline)) for segment in law.segments]

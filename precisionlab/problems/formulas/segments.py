@@ -1,0 +1,144 @@
+"""Cuts an interval at the points where a formula has a kink, a jump, a pole or a branch point."""
+
+from collections.abc import Callable, Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+from precisionlab.errors import InputError, UnableError
+from precisionlab.problems.constants import Constant
+from precisionlab.problems.formulas.calculus import as_constant, derivative
+from precisionlab.problems.formulas.ends import Chart, charts, is_odd
+from precisionlab.problems.formulas.evaluation import sign
+from precisionlab.problems.formulas.functions import asinh, expm1, sinh, sqrt
+from precisionlab.problems.formulas.sizes import factored
+from precisionlab.problems.formulas.tree import (
+    ONE,
+    ZERO,
+    Branch,
+    Call,
+    Formula,
+    Function,
+    Product,
+    Sum,
+    X,
+    argument_of,
+    at,
+    exp,
+    is_positive,
+    log,
+    log1p,
+    replaced,
+    walk,
+    whole,
+)
+
+_INVERSES: dict[Function, Callable[[Formula], Formula]] = {exp: log, log: exp, log1p: expm1, expm1: log1p, asinh: sinh}
+_LEAST_VALUES = {exp: 0, expm1: -1}
+
+
+class Segment(NamedTuple):
+    """A formula between two ends, None being infinite."""
+
+    formula: Formula
+    lower: Constant | None
+    upper: Constant | None
+
+    @property
+    def charts(self) -> tuple[Chart, Chart]:
+        return charts(self.lower, self.upper)
+
+
+def solutions(f: Formula, level: Formula = ZERO) -> list[Formula] | None:
+    """Some points, among which are all those where f has that value. None if they cannot be found exactly."""
+    if f is X or (is_positive(f) and sign(level) <= 0):
+        return [level] if f is X else []
+    if isinstance(f, Sum) and len(terms := [term for term in f.terms if term is not ONE]) == 1:
+        return solutions(terms[0], (level - f.terms.get(ONE, ZERO)) / f.terms[terms[0]])
+    if isinstance(f, Product) and level is ZERO:
+        return _all(solutions(base) for base in f.factors)
+    if isinstance(f, Product) and len(f.factors) == 1:
+        ((base, power),) = f.factors.items()
+        if sign(level) < 0 and not is_odd(power):
+            return []
+        root = (sign(level) * level) ** (1 / power)
+        return _all(solutions(base, each) for each in ([root] if whole(power) is None else [root, -root]))
+    if isinstance(f, Call) and f.function in _INVERSES:
+        if f.function in _LEAST_VALUES and sign(level - _LEAST_VALUES[f.function]) <= 0:
+            return []
+        return solutions(f.children[0], _INVERSES[f.function](level))
+    return _roots_of_quadratic(f - level)
+
+
+def _roots_of_quadratic(f: Formula) -> list[Formula] | None:
+    if any(isinstance(part, Branch) for part in walk(f)) or (a := derivative(derivative(f)) / 2).varies:
+        return None
+    b, c = at(derivative(f), 0), at(f, 0)
+    if a is ZERO:
+        return None if b is ZERO else [-c / b]
+    discriminant = b**2 - 4 * a * c
+    return [] if sign(discriminant) < 0 else [(side * sqrt(discriminant) - b) / (2 * a) for side in (-1, 1)]
+
+
+def _all(lists: Iterable[list[Formula] | None]) -> list[Formula] | None:
+    found = list(lists)
+    return None if None in found else [point for points in found for point in points or ()]
+
+
+def _critical_parts(f: Formula) -> list[Formula]:
+    """Those at whose zeros f may be singular."""
+    parts = []
+    for part in walk(f, lambda part: not part.varies):
+        if part.varies and isinstance(part, Product):
+            parts += [base for base, power in part.factors.items() if (whole(power) or 0) <= 0]
+        elif part.varies and (inner := argument_of(log, part)) is not None:
+            parts.append(inner)
+    return parts
+
+
+def _cut(segment: Segment, parts: list[Formula]) -> tuple[list[Segment], bool]:
+    """At the zeros of those parts; and whether all of them were found."""
+    cuts: list[Constant] = []
+    is_complete = True
+    for part in parts:
+        try:
+            points = solutions(part)
+            is_complete &= points is not None
+            for point in map(as_constant, points or ()):
+                is_complete &= point is not None
+                if point is not None and _is_inside(point, segment) and all((point - cut).sign() for cut in cuts):
+                    cuts.append(point)
+        except (InputError, UnableError):
+            is_complete = False
+    ends = [segment.lower, *sorted(cuts), segment.upper]
+    return [Segment(segment.formula, lower, upper) for lower, upper in pairwise(ends)], is_complete
+
+
+def _is_inside(x: Constant, segment: Segment) -> bool:
+    return (segment.lower is None or x > segment.lower) and (segment.upper is None or x < segment.upper)
+
+
+def without_branches(segment: Segment, undecided: frozenset[Formula] = frozenset()) -> list[Segment]:
+    """Innermost first, each test that has no zero or pole in a segment is decided at one point of it."""
+    branches = (part for part in walk(segment.formula) if isinstance(part, Branch) and part.varies)
+    if (branch := next((each for each in branches if each not in undecided), None)) is None:
+        return [segment]
+    test, then, otherwise = branch.children
+    parts, is_complete = _cut(segment, [test, *_critical_parts(test)] if test.varies else [])
+    found = []
+    for part in parts:
+        if is_complete:
+            chosen = then if sign(at(test, at(part.charts[0].x, 0))) > 0 else otherwise
+            found += without_branches(part._replace(formula=replaced(part.formula, {branch: chosen})), undecided)
+        else:
+            found += without_branches(part, undecided | {branch})
+    return found
+
+
+def segments(log_density: Formula, lower: Constant | None, upper: Constant | None) -> list[Segment]:
+    """The density on each, in increasing order. Those on which it is zero are left out."""
+    found = []
+    for part in without_branches(Segment(log_density, lower, upper)):
+        for each in without_branches(part._replace(formula=exp(part.formula))):
+            crossing = [base for base, power in factored(each.formula).powers.items() if is_odd(power)]
+            found += _cut(each, _critical_parts(each.formula) + crossing)[0] if each.formula is not ZERO else []
+    return found

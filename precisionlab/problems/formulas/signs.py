@@ -1,0 +1,75 @@
+"""Proves that a formula is nowhere negative, or finds a point where it is."""
+
+from collections import deque
+
+from flint import arb
+
+from precisionlab.errors import InputError, UnableError
+from precisionlab.problems.formulas.ends import Chart, end_of, is_odd
+from precisionlab.problems.formulas.evaluation import program, sign
+from precisionlab.problems.formulas.functions import cos, sin
+from precisionlab.problems.formulas.segments import Segment
+from precisionlab.problems.formulas.sizes import factored
+from precisionlab.problems.formulas.tree import ONE, ZERO, Branch, Call, Formula, Product, Sum, at, is_positive, product
+
+_MOST_INTERVALS = 20_000
+_FARTHEST = 2**20
+
+
+def is_never_negative(f: Formula) -> bool:
+    """Whether its form shows it. No enclosure can, round a double zero such as those of 1 + cos(x)."""
+    if not f.varies:
+        return sign(f) >= 0
+    if isinstance(f, Product):
+        return all(not is_odd(power) or is_never_negative(base) for base, power in f.factors.items())
+    if isinstance(f, Branch):
+        test, then, otherwise = f.children
+        return (then is test or is_never_negative(then)) and (otherwise is -test or is_never_negative(otherwise))
+    if not isinstance(f, Sum):
+        return is_positive(f)
+    least = ZERO
+    for term, coefficient in f.terms.items():
+        if term is ONE or (isinstance(term, Call) and term.function in (sin, cos)):
+            least += coefficient if term is ONE else -sign(coefficient) * coefficient
+        elif sign(coefficient) < 0 or not is_never_negative(term):
+            return False
+    return sign(least) >= 0
+
+
+def require_non_negative(segment: Segment) -> None:
+    """Raises InputError with a point where it is negative or undefined, or UnableError with one that is undecided."""
+    parts = factored(segment.formula)
+    doubtful = [base for base, power in parts.powers.items() if is_odd(power) and not is_never_negative(base)]
+    for chart in segment.charts:
+        _require_defined(at(segment.formula, chart.x), chart, arb(0))
+        _search(at(parts.coefficient * product((base, ONE) for base in doubtful), chart.x), chart)
+
+
+def _require_defined(f: Formula, chart: Chart, t: arb) -> None:
+    if not (value := program(f)(t)).is_finite() and value.is_nan():
+        raise InputError(f"the formula is undefined at {chart.place(t)}")
+
+
+def _search(f: Formula, chart: Chart) -> None:
+    """Over intervals of t that are halved until f has a sign on each, out to where it keeps one."""
+    forms, start = [f], arb(0)
+    intervals: deque[tuple[arb, arb]] = deque()
+    try:
+        end, failure = end_of(f, chart), None
+        forms.append(end.steady)
+    except UnableError as error:
+        end, failure = None, error
+    while not (end and end.has_sign(start) == 1) and start < _FARTHEST:
+        intervals.append((start, start := 2 * start + 1))
+    for _ in range(_MOST_INTERVALS):
+        if not intervals:
+            break
+        low, high = intervals.popleft()
+        middle = (low + high) / 2
+        if any(program(form)(middle) < 0 for form in forms):
+            raise InputError(f"the formula is negative at {chart.place(middle)}")
+        if not any(program(form, wide=True)(low.union(high)) >= 0 for form in forms):
+            intervals += (low, middle), (middle, high)
+    if failure or intervals or not start < _FARTHEST:
+        place = f"near {chart.place(intervals[0][0])}" if intervals else f"towards {chart.end}"
+        raise failure or UnableError(f"cannot prove that the formula is not negative {place}: write it as a product")

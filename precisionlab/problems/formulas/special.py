@@ -1,0 +1,110 @@
+"""Special functions on wide balls and complex boxes, where Arb's own enclosures are too loose to plan with."""
+
+from collections.abc import Callable
+
+from flint import acb, arb, ctx
+
+from precisionlab.backends.ball_functions import KERNELS
+from precisionlab.problems.formulas.evaluation import NAN, square
+
+_NARROW_BITS = 24
+
+
+def of_laplace_transform(function: Callable[..., arb]) -> Callable[..., acb]:
+    """The values on a box of F(z) = ∫ exp(-zu) dμ(u), for a positive measure μ, from its real values."""
+
+    def on_box(z: acb, *parameters: arb) -> acb:
+        centre = z.real.mid()
+        value, radius = function(centre, *parameters), (z - centre).abs_upper()
+        near = function((centre - radius).lower(), *parameters) - value
+        if near < value:
+            return value + acb(arb(0, near.abs_upper()), arb(0, near.abs_upper()))
+        greatest = function(z.real.lower(), *parameters)
+        return acb(arb(0, greatest.abs_upper()), arb(0, greatest.abs_upper())) if greatest.is_finite() else acb(NAN)
+
+    return on_box
+
+
+def _falling(function: Callable[..., arb]) -> Callable[..., arb]:
+    """A falling function on a ball: directly if that is narrow, and otherwise between its values at the ends."""
+
+    def on_ball(x: arb, *parameters: arb) -> arb:
+        if not x.is_finite():
+            return NAN
+        if x.rel_accuracy_bits() > _NARROW_BITS:
+            return function(x, *parameters)
+        return function(x.lower(), *parameters).union(function(x.upper(), *parameters))
+
+    return on_ball
+
+
+@_falling
+def erfcx(x: arb) -> arb:
+    """exp(x²) erfc(x)"""
+    if x > ctx.prec:
+        return (x * x).hypgeom_u(0.5, 0.5) / arb.const_sqrt_pi()
+    return (x * x).exp() * x.erfc()
+
+
+def erfc_on_box(z: acb) -> acb:
+    if z.real.mid() < 0:
+        return 2 - erfc_on_box(-z)
+    return (-square(z)).exp() * of_laplace_transform(erfcx)(z)
+
+
+@_falling
+def scaled_k(x: arb, order: arb) -> arb:
+    """exp(x) K(x). Its slope on logarithmic axes lies between -(order + 1) and 0, which covers the radius of x."""
+    change = ((order + 1) * (x / x.mid()).log()).exp()
+    with ctx.workprec(ctx.prec + 16):
+        for _ in range(4):
+            # The series cancels 3x bits, and gives way to the asymptotic one at half the precision.
+            with ctx.workprec(ctx.prec + (6 * int(float(x)) if 0 < x < ctx.prec / 2 else 0)):
+                value = x.mid().bessel_k(order, scaled=True)
+            if not x > 0 or value.rel_accuracy_bits() > _NARROW_BITS:
+                break
+            ctx.prec *= 2
+    return value * change.union(1 / change) if x > 0 else NAN
+
+
+@_falling
+def reduced_i(x: arb, order: arb) -> arb:
+    """exp(-x) (x/2)^-order I(x), for an order above -1/2."""
+    if x > 1:
+        return KERNELS["bessel_i_scaled"](order, x) / (x / 2) ** order
+    return (-x).exp() * (x * x / 4).hypgeom_0f1(order + 1, regularized=True)
+
+
+@_falling
+def hurwitz_zeta(x: arb, s: arb) -> arb:
+    return s.zeta(x) if x > 0 and s > 1 else NAN
+
+
+def log_gamma(x: arb) -> arb:
+    if x.rel_accuracy_bits() > _NARROW_BITS or not x > 0:
+        return x.lgamma() if x > 0 else NAN
+    return x.mid().lgamma() + (x - x.mid()) * digamma(x)
+
+
+def digamma(x: arb) -> arb:
+    return -_falling(lambda x: -x.digamma())(x) if x > 0 else NAN
+
+
+def digamma_on_box(z: acb) -> acb:
+    """|ψ'(z)| <= ψ'(Re z) <= 1/x + 1/x²."""
+    centre, x = z.real.mid(), z.real.lower()
+    change = arb(0, ((z - centre).abs_upper() * (1 + 1 / x) / x).abs_upper())
+    return centre.digamma() + acb(change, change) if x > 0 else acb(NAN)
+
+
+@_falling
+def stirling_remainder(x: arb) -> arb:
+    """log Γ(x) less (x - 1/2) log x - x + log(2π)/2. Its slope is between -1/12x² and 0."""
+    if not x > 0:
+        return NAN
+    if x > 2 ** (ctx.prec // 2):
+        return (1 / (12 * x)).union(1 / (12 * x) - 1 / (360 * x**3))
+    with ctx.workprec(2 * ctx.prec + 16):
+        c = x.mid()
+        value = c.lgamma() - (c - 0.5) * c.log() + c - (2 * arb.pi()).log() / 2
+    return value + (x - c) / (12 * x * x)
