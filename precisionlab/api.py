@@ -17,6 +17,7 @@ from precisionlab.errors import (
 )
 from precisionlab.families import *
 from precisionlab.language import parse
+from precisionlab.language.own_density import from_density
 from precisionlab.language.scipy_bridge import from_scipy
 from precisionlab.methods.distribution import Distribution, UnresolvedWarning
 from precisionlab.operations import *

@@ -68,6 +68,9 @@ class Backend(Functions):
     def scope(self) -> AbstractContextManager[Flags]:
         """Set this precision for a `with` block, and restore the old one however the block ends."""
 
+    def check_time(self) -> None:
+        """Call this in a long loop that uses none of the backend's functions."""
+
     # In
 
     @abstractmethod

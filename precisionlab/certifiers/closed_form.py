@@ -25,6 +25,9 @@ class _WatchedBackend(BallBackend):
         super().__init__(bits)
         self._deadline = deadline
 
+    def check_time(self) -> None:
+        self._deadline.check()
+
     def branch(self, *arguments: Any) -> Number:
         self._deadline.check()
         return super().branch(*arguments)
@@ -50,7 +53,7 @@ def _is_instant(problem: Problem, bits: int) -> bool:
     if bits > _INSTANT_BITS or not isinstance(problem, AtPoint) or not isinstance(problem.variable, Family):
         return False
     numbers = [x for node in (problem, problem.variable) for x in vars(node).values() if isinstance(x, Constant)]
-    is_modest = len(problem.text) < 150 and all(map(_is_modest, numbers))
+    is_modest = problem.variable.is_instant and len(problem.text) < 150 and all(map(_is_modest, numbers))
     return is_modest and formula(problem) is not None
 
 

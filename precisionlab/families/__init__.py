@@ -20,9 +20,11 @@ from precisionlab.families.gamma.names import (
     Weibull,
 )
 from precisionlab.families.gumbel import Gumbel
+from precisionlab.families.inverse_gaussian import InverseGaussian
 from precisionlab.families.laplace import Laplace
 from precisionlab.families.levy import Levy
 from precisionlab.families.lognormal import LogNormal
+from precisionlab.families.negative_binomial import NegativeBinomial
 from precisionlab.families.normal import Normal
 from precisionlab.families.pareto import Pareto
 from precisionlab.families.poisson import Poisson

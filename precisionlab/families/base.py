@@ -64,6 +64,9 @@ class Family(Named, Law):
     is_symmetric = False
     """Whether the density is symmetric about `median`, with no gap round it."""
 
+    is_instant = True
+    """Whether its functions take no time to speak of, at modest parameters and precisions."""
+
     @property
     def mode(self) -> Constant | None:
         """Where the density is greatest, if it is bounded and that point is known."""
@@ -149,6 +152,14 @@ class Family(Named, Law):
 
 class ContinuousFamily(Family, ContinuousLaw):
     has_atoms, has_density, is_continuous_inside = False, True, True
+    has_order_at_zero = False
+    """Whether it has no negative value, and `order_at_zero` and `pdf_at_zero` are known."""
+    order_at_zero: Constant | None
+    """The a for which the density behaves like x^(a-1) at 0, or None if it vanishes faster than any power."""
+
+    def pdf_at_zero(self, b: Backend) -> Number:
+        """The density's limit from the right, which may be infinite."""
+        raise UnsupportedError(f"{self} has no formula for its density at 0")
 
     @cached_property
     def has_pieces(self) -> bool:  # type: ignore[override]
@@ -193,15 +204,13 @@ class HalfLineFamily(ContinuousFamily):
     """A family on the positive numbers."""
 
     support: Support = NON_NEGATIVE
-    order_at_zero: Constant | None
-    """The a for which the density behaves like x^(a-1) at 0, or None if it vanishes faster than any power."""
+    has_order_at_zero = True
 
     def _leading_coefficient(self, b: Backend) -> Number:
         """The limit of pdf(x) / x^(a-1) at 0. Needed only by families whose order can be 1."""
         raise UnsupportedError(f"{self} has no formula for its density at 0")
 
     def pdf_at_zero(self, b: Backend) -> Number:
-        """The density's limit from the right, which may be infinite."""
         excess = 1 if self.order_at_zero is None else (self.order_at_zero - 1).sign()
         return self._leading_coefficient(b) if excess == 0 else b.real(ZERO if excess > 0 else inf)
 

@@ -7,6 +7,7 @@ from typing import Any
 from precisionlab import families, operations
 from precisionlab.families.base import Family
 from precisionlab.families.declaration import Named
+from precisionlab.language.own_density import from_density
 from precisionlab.problems.constants import PI, constant
 from precisionlab.problems.quantities import QUANTITIES
 from precisionlab.problems.variables import Variable
@@ -24,6 +25,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{quantity.name: quantity for quantity in QUANTITIES},
     **{family.__name__: family for family in NAMED},
     **{name: getattr(operations, name) for name in operations.__all__},
+    "from_density": from_density,
     "abs": lambda x: abs(x if isinstance(x, Variable) else constant(x)),
     "gamma_function": lambda x: constant(x).gamma(),
 }

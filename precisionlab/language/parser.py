@@ -146,6 +146,8 @@ class _Parser:
             return value
         if self.take("["):
             return self.arguments("]")[0]
+        if token.kind == "string":
+            raise error_at(self.text, token.position, "only the formula of from_density is written in quotes")
         if token.kind not in ("number", "name"):
             raise self.expected("a number, a name or a bracket")
         self.index += 1
@@ -168,7 +170,7 @@ class _Parser:
             raise InputError(f"unknown name {brief(name)!r}: give it a value, as with {how}")
         return CONSTANTS[name]
 
-    def arguments(self, closing: str) -> tuple[list[Any], dict[str, Any]]:
+    def arguments(self, closing: str, takes_text: bool = False) -> tuple[list[Any], dict[str, Any]]:
         positional: list[Any] = []
         named: dict[str, Any] = {}
         while not self.take(closing):
@@ -177,19 +179,27 @@ class _Parser:
                 if key in named:
                     raise error_at(self.text, self.next.position, f"{key}= is given twice")
                 self.index += 2
-                named[key] = self.sum()
+                named[key] = self.argument(takes_text and key == "formula")
             elif named:
                 raise self.expected("name=value after a named argument")
             else:
-                positional.append(self.sum())
+                positional.append(self.argument(takes_text and not positional))
             if not self.take(",") and self.next.text != closing:
                 raise self.expected(f"an operator, ',' or {closing!r}")
         return positional, named
 
+    def argument(self, is_text: bool) -> Any:
+        if not is_text:
+            return self.sum()
+        if self.next.kind != "string":
+            raise self.expected('a formula in quotes, such as "exp(-x**4)"')
+        self.index += 1
+        return self.tokens[self.index - 1].text[1:-1]
+
     def call(self, name: str) -> Any:
         if name not in FUNCTIONS:
             raise unknown_name("name", name, FUNCTIONS, "`precisionlab list` shows the known ones")
-        positional, named = self.arguments(")")
+        positional, named = self.arguments(")", takes_text=name == "from_density")
         try:
             inspect.signature(FUNCTIONS[name]).bind(*positional, **named)
         except TypeError as error:

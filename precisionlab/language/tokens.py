@@ -8,9 +8,10 @@ from precisionlab.errors import InputError
 from precisionlab.problems.literals import UNSIGNED_DECIMAL
 
 # What word processors and papers put in place of ASCII. One character for one, so that positions hold.
-_TYPOGRAPHIC = str.maketrans("−–‐‑×·⋅∗÷\ufeff\u200b", "----****/  ")
+_TYPOGRAPHIC = str.maketrans("−–‐‑×·⋅∗÷\ufeff\u200b“”‘’", "----****/  \"\"''")
 _TOKEN = re.compile(
     rf"(?P<skip>\s+|#[^\n]*)|(?P<number>{UNSIGNED_DECIMAL}j?)|(?P<name>[^\W\d]\w*)|(?P<symbol>\*\*|[-+*/^()\[\],=])"
+    r"""|(?P<string>"[^"]*"|'[^']*')"""
 )
 _CLOSING = {"(": ")", "[": "]"}
 
@@ -35,6 +36,8 @@ def tokenize(text: str) -> list[Token]:
     plain, tokens, position = text.translate(_TYPOGRAPHIC), [], 0
     while position < len(plain):
         match = _TOKEN.match(plain, position)
+        if not match and plain[position] in "\"'":
+            raise error_at(text, position, f"add a {plain[position]} to close this one")
         if not match:
             raise error_at(text, position, f"the character {text[position]!r} has no meaning in a problem")
         if match.lastgroup != "skip":

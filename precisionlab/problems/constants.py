@@ -156,34 +156,34 @@ class Constant(Node):
     def __ge__(self, other: Real) -> bool:
         return _compare(self, constant(other)) >= 0
 
-    def __add__(self, other: Any) -> "Constant":
+    def __add__(self, other: Real) -> "Constant":
         return _arithmetic(_add, self, other)
 
-    def __radd__(self, other: Any) -> "Constant":
+    def __radd__(self, other: Real) -> "Constant":
         return _arithmetic(_add, other, self)
 
-    def __sub__(self, other: Any) -> "Constant":
+    def __sub__(self, other: Real) -> "Constant":
         return _arithmetic(_subtract, self, other)
 
-    def __rsub__(self, other: Any) -> "Constant":
+    def __rsub__(self, other: Real) -> "Constant":
         return _arithmetic(_subtract, other, self)
 
-    def __mul__(self, other: Any) -> "Constant":
+    def __mul__(self, other: Real) -> "Constant":
         return _arithmetic(_multiply, self, other)
 
-    def __rmul__(self, other: Any) -> "Constant":
+    def __rmul__(self, other: Real) -> "Constant":
         return _arithmetic(_multiply, other, self)
 
-    def __truediv__(self, other: Any) -> "Constant":
+    def __truediv__(self, other: Real) -> "Constant":
         return _arithmetic(_divide, self, other)
 
-    def __rtruediv__(self, other: Any) -> "Constant":
+    def __rtruediv__(self, other: Real) -> "Constant":
         return _arithmetic(_divide, other, self)
 
-    def __pow__(self, other: Any) -> "Constant":
+    def __pow__(self, other: Real) -> "Constant":
         return _arithmetic(_power, self, other)
 
-    def __rpow__(self, other: Any) -> "Constant":
+    def __rpow__(self, other: Real) -> "Constant":
         return _arithmetic(_power, exact_base(other, self), self)
 
     def __pos__(self) -> "Constant":

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from precisionlab.backends import Backend, Number, get_backend
 from precisionlab.errors import UnsupportedError
-from precisionlab.families.base import HalfLineFamily
 from precisionlab.methods.base import Method, Setting, Settings, whole_number
 from precisionlab.methods.convolution.cumulants import TiltedTerm
 from precisionlab.methods.convolution.question import split
@@ -26,7 +25,7 @@ def _terms(problem: Problem) -> tuple[list[Term], Constant]:
     if not isinstance(problem, Cdf | LogCdf | Pdf):
         raise UnsupportedError(f"saddlepoint gives cdf, logcdf and pdf, not {problem.name}: try method tilted")
     parts, least = split(problem.variable)
-    if not all(isinstance(f, HalfLineFamily) and f.support.upper is None and scale > 0 for f, scale, _ in parts):
+    if not all(f.has_order_at_zero and f.support.upper is None and scale > 0 for f, scale, _ in parts):
         raise UnsupportedError("saddlepoint needs a sum of densities on the positive numbers: try method tilted")
     moved = [from_zero(family, scale, copies, None) for family, scale, copies in parts]
     if any(term.start != 0 for term, _ in moved):

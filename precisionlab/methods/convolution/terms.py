@@ -9,7 +9,7 @@ import numpy as np
 
 from precisionlab.backends import Array, Backend, Number, get_backend
 from precisionlab.errors import UnsupportedError
-from precisionlab.families.base import ContinuousFamily, HalfLineFamily
+from precisionlab.families.base import ContinuousFamily
 from precisionlab.problems import Variable
 from precisionlab.problems.constants import ONE, ZERO, Constant, constant
 from precisionlab.problems.node import brief
@@ -35,7 +35,7 @@ class Term:
         """The a for which the density behaves like x^(a-1) at 0, or None if it is flat there."""
         if self.is_cut:
             return None
-        if isinstance(self.family, HalfLineFamily) and self.start == 0:
+        if self.family.has_order_at_zero and self.start == 0:
             return self.family.order_at_zero
         return ONE
 
@@ -99,7 +99,7 @@ def from_zero(family: ContinuousFamily, scale: Constant, copies: int, depth: int
     if (end := family.support.upper if upper else family.support.lower) is not None:
         # At its start a term must have a known order, which a density that starts at a positive height has too.
         own, unit = family.from_end(upper) or (None, ONE)
-        if own is not None and (isinstance(own, HalfLineFamily) or 0 < _end_height(own, upper=False) < math.inf):
+        if own is not None and (own.has_order_at_zero or 0 < _end_height(own, upper=False) < math.inf):
             return Term(own, abs(scale) * unit, copies), scale * end
         if family.is_known and 0 < _end_height(family, upper) < math.inf:
             return Term(family, scale, copies, end), scale * end

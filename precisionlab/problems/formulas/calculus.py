@@ -15,10 +15,13 @@ from precisionlab.problems.formulas.tree import (
     Rational,
     Sum,
     X,
+    at,
     exp,
     log,
     product,
+    replaced,
     total,
+    walk,
     where_positive,
 )
 
@@ -38,6 +41,12 @@ def derivative(f: Formula) -> Formula:
         return where_positive(f.children[0], *map(derivative, f.children[1:]))
     assert isinstance(f, Call)
     return f.function.derivative(*f.children) * derivative(f.children[0])
+
+
+def mirrored(f: Formula) -> Formula:
+    """f(-x), with abs(-u) written abs(u) where f has that."""
+    sizes = [part for part in walk(f) if isinstance(part, Branch) and part is abs(part.children[0])]
+    return replaced(at(f, -X), {abs(-size.children[0]): size for size in sizes})
 
 
 def as_constant(f: Formula) -> Constant | None:

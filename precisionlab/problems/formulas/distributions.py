@@ -9,14 +9,14 @@ from flint import acb, arb, ctx
 from precisionlab.errors import UnableError
 from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import Constant, constant
-from precisionlab.problems.formulas.calculus import as_constant
+from precisionlab.problems.formulas.calculus import as_constant, mirrored
 from precisionlab.problems.formulas.ends import Chart, End, end_of
-from precisionlab.problems.formulas.evaluation import program, sign, value_of
+from precisionlab.problems.formulas.evaluation import NAN, enclosed, program, sign, value_of
 from precisionlab.problems.formulas.functions import cos, sin
 from precisionlab.problems.formulas.integrals import integral
 from precisionlab.problems.formulas.monomials import T
-from precisionlab.problems.formulas.panels import Watch
-from precisionlab.problems.formulas.segments import Segment, segments
+from precisionlab.problems.formulas.panels import Watch, binary_exponent
+from precisionlab.problems.formulas.segments import Segment, is_analytic, segments
 from precisionlab.problems.formulas.sums import far_end, series
 from precisionlab.problems.formulas.tree import ONE, ZERO, Formula, X, at, exp, formula, log
 from precisionlab.problems.support import Support
@@ -36,16 +36,18 @@ class Distribution(ABC):
         """E[g(X)], which must exist."""
 
     @abstractmethod
-    def _summed_tail(self, side: int, x: arb | Constant, watch: Watch) -> arb: ...
+    def _summed_tail(self, side: int, x: arb | Constant, watch: Watch, least: int | None) -> arb: ...
 
     @abstractmethod
     def _far_end(self, side: int) -> End | None:
         """The density of log |X| towards an infinite end, or for a count that of its formula. None at a finite one."""
 
-    def tail(self, side: int, x: arb | Constant, watch: Watch) -> arb:
-        """P(X <= x) on the side -1, and P(X > x) on the side 1."""
+    def tail(self, side: int, x: arb | Constant, watch: Watch, least: int | None = None) -> arb:
+        """P(X <= x) on the side -1, and P(X > x) on the side 1. Below 2^least, a bound on it will do."""
+        if isinstance(x, arb) and not x.is_finite():
+            return arb(int(side * x < 0)) if x.is_exact() and not x.is_nan() else NAN
         found = self._closed(self._tails.get(side), x)
-        return self._summed_tail(side, x, watch) if found is None else found
+        return self._summed_tail(side, x, watch, least) if found is None else found
 
     def log_tail(self, side: int, x: arb | Constant, watch: Watch) -> arb:
         """Of a tail that is not close to 1."""
@@ -67,6 +69,12 @@ class Distribution(ABC):
             if found.is_finite() and found.rel_accuracy_bits() > max(wanted - _SLACK_BITS, 8):
                 return found
         return None
+
+    @property
+    def is_even(self) -> bool:
+        """Whether its form shows that it is symmetric about 0."""
+        lower, upper = self.support.ends
+        return lower == -upper and mirrored(self.log_weight) is self.log_weight
 
     def moment(self, k: int, watch: Watch) -> arb:
         return self.expectation(X**k, watch)
@@ -91,6 +99,16 @@ class Distribution(ABC):
     def has_mgf_at(self, t: Constant) -> bool | None:
         return self._has_expectation({-1: exp(T) * -t, 1: exp(T) * t})
 
+    def falls_fast(self, t: Constant) -> bool:
+        """Whether the weights times exp(tx) provably fall faster than any power, so that they can carry a wave."""
+
+        def on(side: int) -> bool:
+            rate = self.tail_rate(side)
+            has_room = rate == inf or (isinstance(rate, Constant) and rate > side * t)
+            return has_room or (t.sign() == 0 and self.tail_index(side) == inf)
+
+        return on(-1) and on(1)
+
     def _rate(self, side: int, monomial: Formula) -> Constant | float | None:
         try:
             rate = inf if (end := self._far_end(side)) is None else end.rate(monomial)
@@ -113,20 +131,43 @@ class Continuous(Distribution):
     def __init__(self, log_density: Formula, support: Support, tails: Tails, is_normalised: bool = True) -> None:
         super().__init__(log_density, support, tails)
         self.is_normalised = is_normalised
+        self._log_densities: dict[int, Formula] = {}
 
     @cached_property
     def segments(self) -> list[Segment]:
         return segments(self.log_weight, self.support.lower, self.support.upper)
 
+    @property
+    def cuts(self) -> list[Constant]:
+        """The points inside the support at which segments end."""
+        ends = [end for each in self.segments for end in (each.lower, each.upper) if end is not None]
+        return [end for end in dict.fromkeys(ends) if end not in self.support.ends]
+
+    @property
+    def is_continuous(self) -> bool:
+        """Inside the support. False also if that is not known."""
+        return all(map(is_analytic, self.segments)) and all(map(self.is_continuous_at, self.cuts))
+
     def normaliser(self, watch: Watch) -> arb:
         return arb(1) if self.is_normalised else sum(integral(*each).total(watch) for each in self.segments)
+
+    def log_density(self, bits: int, watch: Watch) -> Formula:
+        """Normalised, to so many bits at least."""
+        if self.is_normalised:
+            return self.log_weight
+        if bits not in self._log_densities:
+            with ctx.workprec(bits + _SLACK_BITS):
+                self._log_densities[bits] = self.log_weight - log(enclosed(self.normaliser(watch)))
+        return self._log_densities[bits]
 
     def expectation(self, g: Formula, watch: Watch) -> arb:
         parts = (integral(f * g, lower, upper).total(watch) for f, lower, upper in self.segments)
         return sum(parts) / self.normaliser(watch)
 
-    def _summed_tail(self, side: int, x: arb | Constant, watch: Watch) -> arb:
-        return sum(integral(*each).tail(side, x, watch) for each in self.segments) / self.normaliser(watch)
+    def _summed_tail(self, side: int, x: arb | Constant, watch: Watch, least: int | None) -> arb:
+        whole = self.normaliser(watch)
+        least = None if least is None else least + binary_exponent(whole)
+        return sum(integral(*each).tail(side, x, watch, least) for each in self.segments) / whole
 
     def _far_end(self, side: int) -> End | None:
         segment = self.segments[0 if side < 0 else -1]
@@ -153,13 +194,18 @@ class Continuous(Distribution):
         rate = inf if (end := self._beside(x, side)) is None else end.rate(T)
         return as_constant(rate + ONE) if isinstance(rate, Formula) else rate
 
-    def is_continuous_at(self, x: Constant) -> bool:
-        """False also if that is not known."""
+    def has_limit_at(self, x: Constant, may_be_infinite: bool = True) -> bool:
+        """Whether the density has one and the same from both sides. False also if that is not known."""
         try:
             left, right = (ZERO if (end := self._beside(x, side)) is None else end.limit for side in (-1, 1))
-            return isinstance(left, Formula) and isinstance(right, Formula) and not sign(left - right)
+            if isinstance(left, Formula) and isinstance(right, Formula):
+                return not sign(left - right)
         except UnableError:
             return False
+        return may_be_infinite and left == right == inf
+
+    def is_continuous_at(self, x: Constant) -> bool:
+        return self.has_limit_at(x, may_be_infinite=False)
 
 
 class Counting(Distribution):
@@ -173,11 +219,11 @@ class Counting(Distribution):
     def expectation(self, g: Formula, watch: Watch) -> arb:
         return series(self._mass * g, *self._ends).total(watch)
 
-    def _summed_tail(self, side: int, x: arb | Constant, watch: Watch) -> arb:
+    def _summed_tail(self, side: int, x: arb | Constant, watch: Watch, least: int | None) -> arb:
         k = x.integer if isinstance(x, Constant) else x.unique_fmpz()
         if k is None:
             return arb(0).union(1)
-        return series(self._mass, *self._ends).tail(side, int(k), watch)
+        return series(self._mass, *self._ends).tail(side, int(k), watch, least)
 
     def _far_end(self, side: int) -> End | None:
         return far_end(self._mass * formula(side) * X, side) if self._ends[side > 0] is None else None

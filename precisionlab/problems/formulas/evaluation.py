@@ -11,6 +11,7 @@ from precisionlab.problems.balls import Ball
 from precisionlab.problems.formulas.tree import (
     MINUS_ONE,
     ONE,
+    ZERO,
     Branch,
     Call,
     Formula,
@@ -35,6 +36,11 @@ class Held(Formula):
     """A part that stays bounded as x grows. `on_ray(x)` holds its values from x on."""
 
     on_ray: Callable[[arb], arb]
+
+
+def enclosed(value: arb) -> Formula:
+    """A constant of which only a ball is known."""
+    return Function("enclosed", lambda _: value, lambda _: ZERO)(ONE)
 
 
 class Program:

@@ -25,7 +25,9 @@ from precisionlab.problems.formulas.tree import (
     X,
     argument_of,
     exp,
+    factors_of,
     formula,
+    is_positive,
     log,
     log1p,
     where_positive,
@@ -63,6 +65,10 @@ def _known(*values: tuple[Formula, Formula]) -> Callable[[Formula], Formula | No
     return dict(values).get
 
 
+def _is_negated(z: Formula) -> bool:
+    return is_positive(-factors_of(z)[0])
+
+
 def _rational_sine(turn: Formula) -> Formula | None:
     """sin(π turn), where that is rational."""
     if not isinstance(turn, Rational):
@@ -86,7 +92,7 @@ sin: Function = Function(
     lambda z: cos(z),
     acb.sin,
     "sin",
-    lambda z: _rational_sine(z / PI),
+    lambda z: -sin(-z) if _is_negated(z) else _rational_sine(z / PI),
     lambda place: _swinging(sin(X)) if isinstance(place, float) else None,
 )
 cos: Function = Function(
@@ -95,7 +101,7 @@ cos: Function = Function(
     lambda z: -sin(z),
     acb.cos,
     "cos",
-    lambda z: _rational_sine(z / PI + HALF),
+    lambda z: cos(-z) if _is_negated(z) else _rational_sine(z / PI + HALF),
     lambda place: _swinging(cos(X)) if isinstance(place, float) else None,
 )
 atan: Function = Function(

@@ -94,7 +94,7 @@ class _Half(Ray):
 
     def log_rough_bound(self, panel: Panel) -> arb:
         if not panel.stop.is_finite():
-            if panel.depth > 2 * self.bits + 64:
+            if panel.start > 2 ** (2 * self.bits + 64):
                 raise UnableError(f"the integral of the formula cannot be bounded towards {self.chart.end}")
             return self.end.log_integral_bound(panel.start)
         return self.log_size_bound(panel.start.union(panel.stop)) + (2 * panel.half).log()
@@ -126,7 +126,7 @@ class Integral:
             self._total = self._halves[0].whole(watch)
         return self._total
 
-    def tail(self, side: int, x: arb | Constant, watch: Watch) -> arb:
+    def tail(self, side: int, x: arb | Constant, watch: Watch, least: int | None = None) -> arb:
         """From x to the end on that side, for an f that is not negative. What lies outside counts as zero."""
         with ctx.workprec(self.bits + 64):
             shares = [_share(half.chart, x) for half in self._halves]
@@ -137,7 +137,7 @@ class Integral:
             if not distance.is_finite() or (isinstance(x, Constant) and not distance > 0):
                 return self.total(watch).union(0)
             if distance.rel_accuracy_bits() > _NARROW_BITS:
-                found = half.tail(lambda: half.chart.direction * share().log(), side == half.chart.side, watch)
+                found = half.tail(lambda: half.chart.direction * share().log(), side == half.chart.side, watch, least)
                 if found.is_finite():
                     return found
             if isinstance(x, Constant) or x.is_exact():

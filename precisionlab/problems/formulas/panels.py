@@ -83,15 +83,20 @@ class Ray(ABC):
     def whole(self, watch: Watch) -> arb:
         return gathered([self.root, *([self.behind.root] if self.behind else [])], watch)
 
-    def tail(self, position: Callable[[], arb], outwards: bool, watch: Watch) -> arb:
-        """All that lies beyond a point, or before it. `position` gives the point at the current precision."""
+    def tail(self, position: Callable[[], arb], outwards: bool, watch: Watch, least: int | None) -> arb:
+        """All that lies beyond a point, or before it. Below 2^least, a bound on it will do.
+
+        `position` gives the point at the current precision.
+        """
         panel, bits = self.root, 0
         while True:
             if panel.precision != bits:
                 with ctx.workprec(bits := panel.precision):
                     middle = (t := position()).mid()
+            if least is not None and panel.log_bound < least and panel.start < t < panel.stop:
+                return panel.beside(outwards, watch, least) + arb(0, arb((1, least)))
             if (leaf := panel.leaf(watch)) is not None and panel.precision == bits:
-                beside = panel.beside(outwards, watch)
+                beside = panel.beside(outwards, watch, least)
                 with ctx.workprec(bits):
                     return leaf.part(t, outwards, watch) + beside
             if leaf is None:
@@ -104,7 +109,7 @@ class Panel:
         self.ray, self.parent, self.start, self.stop = ray, parent, start, stop
         self.depth: int = 0 if parent is None else parent.depth + 1
         self._require(needed)
-        self._beside: dict[bool, arb] = {}
+        self._beside: dict[tuple[bool, int | None], arb] = {}
         self._leaf: list[Leaf | None] = []
 
     def _require(self, bits: int) -> None:
@@ -147,11 +152,11 @@ class Panel:
             self._leaf.append(self.ray.leaf(self, watch))
         return self._leaf[0]
 
-    def beside(self, outwards: bool, watch: Watch) -> arb:
+    def beside(self, outwards: bool, watch: Watch, least: int | None) -> arb:
         """All that lies beyond this panel, or before it."""
-        if outwards not in self._beside:
-            self._beside[outwards] = gathered(list(self._others(outwards)), watch)
-        return self._beside[outwards]
+        if (outwards, least) not in self._beside:
+            self._beside[outwards, least] = gathered(list(self._others(outwards)), watch, least)
+        return self._beside[outwards, least]
 
     def _others(self, outwards: bool) -> Iterator["Panel"]:
         panel = self
@@ -218,7 +223,12 @@ class Panel:
                 return values
 
 
-def gathered(panels: list[Panel], watch: Watch) -> arb:
+def binary_exponent(x: arb) -> int:
+    mantissa, exponent = x.mid().man_exp()
+    return int(exponent + mantissa.bit_length())
+
+
+def gathered(panels: list[Panel], watch: Watch, least: int | None = None) -> arb:
     """The sum over some panels. The one with the largest bound is computed or halved, until none matters."""
     if not panels:
         return arb(0)
@@ -232,10 +242,10 @@ def gathered(panels: list[Panel], watch: Watch) -> arb:
                 return known
             if not size.is_finite():
                 return size
-            mantissa, exponent = size.mid().man_exp()
-            negligible = exponent + mantissa.bit_length() - bits - len(heap).bit_length() - 2
-            if mantissa and heap[0][0] >= -negligible:
-                return known + arb(0, len(heap) * arb((1, int(negligible))))
+            levels = [] if size.mid().is_zero() else [binary_exponent(size) - bits - 2]
+            levels += [] if least is None else [least]
+            if levels and heap[0][0] >= len(heap).bit_length() - max(levels):
+                return known + arb(0, arb((1, max(levels))))
             *_, panel = heapq.heappop(heap)
             if (leaf := panel.leaf(watch)) is None:
                 for each in panel.halves:

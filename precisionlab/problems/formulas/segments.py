@@ -113,6 +113,12 @@ def _cut(segment: Segment, parts: list[Formula]) -> tuple[list[Segment], bool]:
     return [Segment(segment.formula, lower, upper) for lower, upper in pairwise(ends)], is_complete
 
 
+def is_analytic(segment: Segment) -> bool:
+    """Inside it, as far as its form shows."""
+    has_branch = any(isinstance(part, Branch) and part.varies for part in walk(segment.formula))
+    return not has_branch and _cut(segment, _critical_parts(segment.formula))[1]
+
+
 def _is_inside(x: Constant, segment: Segment) -> bool:
     return (segment.lower is None or x > segment.lower) and (segment.upper is None or x < segment.upper)
 

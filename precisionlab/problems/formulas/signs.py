@@ -1,4 +1,4 @@
-"""Proves that a formula is nowhere negative, or finds a point where it is."""
+"""Proves that a formula can be a density, or finds a place where it cannot."""
 
 from collections import deque
 
@@ -43,6 +43,12 @@ def require_non_negative(segment: Segment) -> None:
     for chart in segment.charts:
         _require_defined(at(segment.formula, chart.x), chart, arb(0))
         _search(at(parts.coefficient * product((base, ONE) for base in doubtful), chart.x), chart)
+
+
+def require_integrable(segment: Segment) -> None:
+    for chart in segment.charts:
+        if end_of(at(segment.formula, chart.x) * chart.stretch, chart).is_integrable() is False:
+            raise InputError(f"the formula is not integrable {'at' if chart.direction < 0 else 'towards'} {chart.end}")
 
 
 def _require_defined(f: Formula, chart: Chart, t: arb) -> None:

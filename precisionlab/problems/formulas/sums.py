@@ -142,11 +142,11 @@ class Series:
     def total(self, watch: Watch) -> arb:
         return self._sides[0].whole(watch)
 
-    def tail(self, side: int, k: int, watch: Watch) -> arb:
+    def tail(self, side: int, k: int, watch: Watch, least: int | None = None) -> arb:
         """Of the terms above k, or of those up to k. The support has both k and k + 1."""
         ray = self._sides[-1 if k >= 0 else 0]
         steps = k + 1 - ray.first if ray.side > 0 else ray.first - k
-        return ray.tail(lambda: arb(steps), side == ray.side, watch)
+        return ray.tail(lambda: arb(steps), side == ray.side, watch, least)
 
 
 _series = lru_cache(maxsize=2**7)(Series)

@@ -11,6 +11,7 @@ from weakref import WeakValueDictionary
 
 from flint import acb, arb
 
+from precisionlab.backends.ball_functions import KERNELS
 from precisionlab.errors import InputError
 from precisionlab.problems.constants import Constant, Real, constant
 
@@ -432,10 +433,10 @@ def log_on_box(z: acb) -> acb:
 
 
 exp: Function = Function("exp", arb.exp, lambda z: exp(z), acb.exp, "exp", _exp_of_logarithms)
-log = Function("log", arb.log, lambda z: 1 / z, log_on_box, "log", _log_of_product)
+log = Function("log", KERNELS["log"], lambda z: 1 / z, log_on_box, "log", _log_of_product)
 log1p = Function(
     "log1p",
-    arb.log1p,
+    KERNELS["log1p"],
     lambda z: 1 / (1 + z),
     lambda z: log_on_box(1 + z),
     "log1p",

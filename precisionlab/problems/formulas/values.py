@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from flint import acb, arb, ctx
 from numpy.typing import NDArray
 
 from precisionlab.backends import Array, Backend, Number
-from precisionlab.problems.balls import Ball, ball
+from precisionlab.errors import InputError, UnableError
+from precisionlab.problems.balls import INFINITY, Ball, ball
 from precisionlab.problems.constants import Constant
-from precisionlab.problems.formulas.evaluation import program, value_of
-from precisionlab.problems.formulas.tree import Branch, Call, Formula, Product, Sum, X, walk, whole
+from precisionlab.problems.formulas.evaluation import NAN, program, value_of
+from precisionlab.problems.formulas.tree import Branch, Call, Formula, Product, Sum, X, at, exp, walk, whole
 from precisionlab.problems.laws.points import Point
 
 _GUARD_BITS = 27
@@ -26,6 +27,8 @@ def from_balls(b: Backend, function: Callable[[Ball | Constant], Ball], x: Point
 
     def at_point(x: Point) -> Number:
         given, previous = x if isinstance(x, Constant | arb | acb) else b.snapshot(x).to_ball(), None
+        if isinstance(x, np.floating) and np.isnan(x):
+            return x
         for doublings in range(most_doublings + 1):
             with ctx.workprec((b.bits + _GUARD_BITS) << doublings):
                 found = function(given)
@@ -43,21 +46,22 @@ def from_balls(b: Backend, function: Callable[[Ball | Constant], Ball], x: Point
     return b.array([at_point(each) for each in x.flat]).reshape(x.shape)[()]
 
 
-def _in_balls(f: Formula, x: Ball | Constant) -> Ball:
+def _in_balls(f: Formula, at_infinity: float, x: Ball | Constant) -> Ball:
     if isinstance(x, Constant):
-        return program(f)(ball(x))
+        found = program(f)(ball(x))
+        return found if found.is_finite() else _at_edge(f, x)
     if not isinstance(x, acb):
-        return program(f)(x)
+        return arb(at_infinity) if abs(x) == INFINITY else program(f)(x)
     return acb(program(f, wide=True)(x))
 
 
-def evaluate(b: Backend, f: Formula, x: Point, floor: float = 0) -> Number:
+def evaluate(b: Backend, f: Formula, x: Point, floor: float = 0, at_infinity: float = math.nan) -> Number:
     """f(x), to within a few dozen units in the last place of |f(x)| + floor, however its terms cancel.
 
     Hardware floats compute it directly, with an estimate of their rounding errors. Balls do the rest.
     """
-    slow = partial(from_balls, b, partial(_in_balls, f), most_doublings=7)
-    if not isinstance(x, np.ndarray) or x.dtype == object or x.size < _FEW_POINTS or not _has_kernels(f):
+    slow = partial(from_balls, b, partial(_in_balls, f, at_infinity), most_doublings=7)
+    if not _is_direct(f, x):
         return slow(x)
     with np.errstate(all="ignore"):
         value, error = _Estimate(b, x).of(f)
@@ -68,8 +72,26 @@ def evaluate(b: Backend, f: Formula, x: Point, floor: float = 0) -> Number:
     return value
 
 
-def _has_kernels(f: Formula) -> bool:
+def evaluate_exp(b: Backend, f: Formula, x: Point) -> Number:
+    """exp(f(x)), for a density. Balls take it as a product, which also holds round its zeros."""
+    return b.exp(evaluate(b, f, x, 1, -math.inf)) if _is_direct(f, x) else evaluate(b, _exp(f), x, at_infinity=0)
+
+
+_exp = lru_cache(maxsize=256)(exp)
+
+
+def _is_direct(f: Formula, x: Point) -> bool:
+    if not isinstance(x, np.ndarray) or x.dtype == object or x.size < _FEW_POINTS:
+        return False
     return all(part.function.kernel for part in walk(f) if part.varies and isinstance(part, Call))
+
+
+def _at_edge(f: Formula, x: Constant) -> arb:
+    """Where only the exact point shows that it is in the domain, as it does for the root of an exact zero."""
+    try:
+        return value_of(at(f, x))
+    except (InputError, UnableError):
+        return NAN
 
 
 class _Estimate:

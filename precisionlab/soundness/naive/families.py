@@ -209,6 +209,9 @@ FAMILIES: dict[str, Callable[..., Variable]] = {
     "Weibull": lambda shape, *scale, **named: _generalized_gamma(shape, shape, *scale, **named),
     "GeneralizedGamma": _generalized_gamma,
     "Pareto": _pareto,
+    "InverseGaussian": lambda mean, shape: by_density(
+        0, mp.inf, mean, lambda x: mp.sqrt(shape / (2 * mp.pi * x**3)) * exp(-shape * (x / mean - 1) ** 2 / (2 * x))
+    ),
     "Normal": _normal,
     "Uniform": _uniform,
     "Cauchy": _cauchy,
@@ -219,6 +222,9 @@ FAMILIES: dict[str, Callable[..., Variable]] = {
     "Bernoulli": lambda p: _binomial(mp.one, p),
     "Binomial": _binomial,
     "Poisson": _poisson,
+    "NegativeBinomial": lambda n, p: by_masses(
+        0, mp.inf if p < 1 else 0, n / p - n, lambda k: mp.binomial(k + n - 1, k) * p**n * (1 - p) ** k
+    ),
     "Discrete": atoms,
     "CorrelatedProduct": _correlated_product,
 }

@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from precisionlab.errors import InputError
+from precisionlab.language.formula_parser import FUNCTIONS, read_formula
 from precisionlab.problems.constants import PI, constant
 from precisionlab.problems.formulas import X, exp, formula, log, log_gamma, sin, sqrt
 from precisionlab.problems.formulas.calculus import as_constant, derivative
 from precisionlab.problems.formulas.evaluation import program
-from precisionlab.problems.formulas.reading import FUNCTIONS, read_formula
 from precisionlab.problems.formulas.sizes import factored
 from precisionlab.problems.formulas.tree import at
 from precisionlab.problems.formulas.values import evaluate

@@ -6,14 +6,15 @@ from flint import acb, arb, ctx
 
 from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError, OutOfTimeError, UnableError
+from precisionlab.language.formula_parser import read_formula
 from precisionlab.problems.constants import PI, constant
 from precisionlab.problems.formulas import formula, integrals, interpolation, panels, sums
 from precisionlab.problems.formulas.distributions import Continuous, Counting
 from precisionlab.problems.formulas.ends import charts, end_of
 from precisionlab.problems.formulas.evaluation import program
 from precisionlab.problems.formulas.piece import pieces_of
-from precisionlab.problems.formulas.reading import read_formula
 from precisionlab.problems.formulas.signs import require_non_negative
+from precisionlab.problems.formulas.transform import mgf_on_ball
 from precisionlab.problems.formulas.tree import at
 from precisionlab.problems.support import Support
 
@@ -216,8 +217,7 @@ def test_an_end_keeps_its_values_and_lies_below_its_bounds(text, lower, upper):
 
 @pytest.mark.parametrize(("text", "lower", "upper"), [*ENDS[:5], ENDS[-1], ("exp(-abs(x - 1))", None, None)])
 def test_the_envelopes_of_pieces(text, lower, upper):
-    law = Continuous(read_formula(f"log({text})"), support(lower, upper), {})
-    for _, piece in pieces_of(law, Deadline()):
+    for _, piece in pieces_of(density(text, lower, upper), Deadline()):
         for side in (-1, 1):
             end = None if piece.end(side) is None else piece.end(side).ball(64)
             x, further = (arb(side * 90), arb(side * 200)) if end is None else (end - side / 64, end - side / 999)
@@ -305,3 +305,12 @@ class TestEachErrorIsCovered:
         sliver, inside = integrals._Sliver(panel), arb(-1).exp() - (-arb(1).exp()).exp()
         assert sliver.total.contains(inside)
         assert sliver.part(arb(0), True, NEVER).contains(inside)
+
+    def test_a_tail_that_will_underflow(self):
+        found = integrals.Integral(self.F, constant(0), constant(200), 64).tail(1, constant(101), NEVER, least=-20)
+        assert found.contains(arb(-101).exp())
+        found = sums.Series(self.F, 0, 63, 64).tail(1, 40, NEVER, least=-20)
+        assert found.contains(arb(-41).exp())
+
+    def test_the_transform_on_a_ball(self):
+        assert mgf_on_ball(density("exp(-x)", 0), arb(0.5, 1e-6), NEVER).contains(arb(2, 3.9e-6))

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 from precisionlab import limits
 from precisionlab.errors import InputError, unknown_name
+from precisionlab.language.tokens import Token, error_at, tokenize
 from precisionlab.problems import formulas
 from precisionlab.problems.formulas.functions import PI
 from precisionlab.problems.formulas.tree import Formula, X, exp, formula
 from precisionlab.problems.node import brief
-from precisionlab.problems.tokens import Token, error_at, tokenize
 
 NAMES = {"x": X, "pi": PI, "π": PI, "e": exp(1)}
 FUNCTIONS: dict[str, Callable[..., Formula]] = {

@@ -1,0 +1,35 @@
+"""The negative binomial distribution."""
+
+from precisionlab.errors import InputError
+from precisionlab.families.by_formula import MassFamily
+from precisionlab.families.declaration import Positive, Probability, scipy_name
+from precisionlab.problems.constants import ZERO, Constant
+from precisionlab.problems.formulas import Formula, expm1, log, log1p, log_binomial
+from precisionlab.problems.support import Support
+from precisionlab.problems.variables import Variable
+
+
+class NegativeBinomial(MassFamily):
+    """The number of failures before the n-th success, in trials of probability p; n need not be whole"""
+
+    n = Positive(typical=(0.5, 30))
+    p = Probability(typical=(0.05, 0.95))
+
+    def _derive(self) -> None:
+        if self.p.sign() == 0:
+            raise InputError("NegativeBinomial's p must be positive, not 0")
+
+    @property
+    def support(self) -> Support:
+        return Support(ZERO, None if self.p < 1 else ZERO)
+
+    def log_mass(self, k: Formula) -> Formula:
+        return log_binomial(k + self.n - 1, k) + self.n * log(self.p) + k * log(1 - self.p)
+
+    def cgf_formula(self, t: Formula) -> Formula:
+        return -self.n * log1p((1 - 1 / self.p) * expm1(t))
+
+
+@scipy_name
+def nbinom(n: Constant, p: Constant) -> Variable:
+    return NegativeBinomial(n, p)
