@@ -146,8 +146,6 @@ class _Parser:
             return value
         if self.take("["):
             return self.arguments("]")[0]
-        if token.kind == "string":
-            raise error_at(self.text, token.position, "only the formula of from_density is written in quotes")
         if token.kind not in ("number", "name"):
             raise self.expected("a number, a name or a bracket")
         self.index += 1

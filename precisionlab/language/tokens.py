@@ -13,6 +13,7 @@ _TOKEN = re.compile(
     rf"(?P<skip>\s+|#[^\n]*)|(?P<number>{UNSIGNED_DECIMAL}j?)|(?P<name>[^\W\d]\w*)|(?P<symbol>\*\*|[-+*/^()\[\],=])"
     r"""|(?P<string>"[^"]*"|'[^']*')"""
 )
+_BEFORE_QUOTES = (["from_density", "("], ["formula", "="])
 _CLOSING = {"(": ")", "[": "]"}
 
 
@@ -33,11 +34,15 @@ def error_at(text: str, position: int, message: str) -> InputError:
 def tokenize(text: str) -> list[Token]:
     """The tokens, with an `end` token last. Brackets are known to balance."""
     limits.PROBLEM_LENGTH.check(len(text))
-    plain, tokens, position = text.translate(_TYPOGRAPHIC), [], 0
+    plain, position = text.translate(_TYPOGRAPHIC), 0
+    tokens: list[Token] = []
     while position < len(plain):
         match = _TOKEN.match(plain, position)
-        if not match and plain[position] in "\"'":
-            raise error_at(text, position, f"add a {plain[position]} to close this one")
+        if plain[position] in "\"'":
+            if [token.text for token in tokens[-2:]] not in _BEFORE_QUOTES:
+                raise error_at(text, position, "quotes have no meaning but round the formula of from_density")
+            if not match:
+                raise error_at(text, position, f"add a {plain[position]} to close this one")
         if not match:
             raise error_at(text, position, f"the character {text[position]!r} has no meaning in a problem")
         if match.lastgroup != "skip":

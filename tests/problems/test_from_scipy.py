@@ -10,6 +10,9 @@ import precisionlab as pl
 from precisionlab.language.scipy_bridge import SCIPY_NAMES
 
 SHAPES = {
+    "invgauss": (0.4,),
+    "wald": (),
+    "nbinom": (2.5, 0.3),
     **dict.fromkeys(["norm", "cauchy", "laplace", "gumbel_r", "gumbel_l", "uniform"], ()),
     **dict.fromkeys(["levy", "expon", "rayleigh", "halfnorm", "maxwell"], ()),
     **dict.fromkeys(["lognorm", "gamma", "chi2", "chi", "nakagami", "rice", "weibull_min"], (1.75,)),
