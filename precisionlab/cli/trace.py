@@ -15,7 +15,8 @@ from precisionlab.cli.output import Format, progress_bar, say, show
 from precisionlab.errors import InputError
 from precisionlab.language import free_names
 from precisionlab.problems import constant
-from precisionlab.solving.templates import bind, combinations
+from precisionlab.results.rows import with_inputs
+from precisionlab.solving.templates import bind, combinations, expanded
 from precisionlab.tracing.entry import DEFAULT_BACKENDS, trace_call
 from precisionlab.tracing.result import DEFAULT_DIGITS, Trace
 from precisionlab.user_code import load_function
@@ -43,7 +44,7 @@ def command(
     in_reference = free_names(template) if template else []
     records: list[dict[str, Any]] = []
     reports: list[str] = []
-    points = list(combinations(given))
+    points = list(combinations({name: expanded(values) for name, values in given.items()}))
     # What the user's code prints must not get among the rows.
     with progress_bar() as progress, redirect_stdout(sys.stderr):
         loaded = load_function(function)
@@ -68,7 +69,7 @@ def _records(trace: Trace, texts: Mapping[str, str], digits: int, form: Format) 
     if form == Format.CSV:
         losses = ["{file}:{line}:{cause}:{digits_lost}".format(**loss) for loss in losses]
     shared = {"bits_needed": trace.bits_needed(digits), "losses": losses}
-    return [{"arguments": dict(texts), **record, **shared} for record in trace.records()]
+    return [with_inputs(record | shared, texts) for record in trace.records()]
 
 
 def _arguments(

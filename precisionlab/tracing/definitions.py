@@ -31,7 +31,7 @@ class _Home(NamedTuple):
 def _own_modules() -> Iterator[tuple[str, Namespace]]:
     for module in list(sys.modules.values()):
         file = vars(module).get("__file__") if type(module) is ModuleType else None
-        if isinstance(file, str) and "-packages" not in file and author(file) == "user":
+        if isinstance(file, str) and author(file) == "user":
             yield file, vars(module)
 
 

@@ -61,7 +61,7 @@ def _digits_text(error: RelativeError | None) -> str:
     if error is None:
         return ""
     digits = error.correct_digits
-    return "all" if digits == math.inf else f"{'>' * error.is_bound}{digits:.1f}" if digits else "0"
+    return "all" if digits == math.inf else f"{'>' * error.is_bound}{min(digits, 10**6):.1f}" if digits else "0"
 
 
 class Trace(Exclusive):
@@ -181,7 +181,7 @@ class Trace(Exclusive):
                     "backend": row.backend,
                     "value": values[0] if len(values) == 1 else values or None,
                     "correct_digits": None if row.correct_digits == math.inf else round(row.correct_digits, 2),
-                    "relative_error": error and error.text(),
+                    "error": error and error.text(),
                     "error_is_bound": error and error.is_bound,
                     "rounding_only": self.rounding_only,
                     "status": row.status.value,
@@ -228,6 +228,8 @@ class Trace(Exclusive):
     def _bits_text(self, digits: float) -> str:
         if (bits := self.bits_needed(digits)) is not None:
             text = f"{digits:g} digits need {'at most ' * (bits == FEWEST_BITS)}{bits} bits"
+            if self.losses and self.losses[0].cause == "branch":
+                return f"{text} on this input, but no width is sure to cure a branch."
             is_range = any(loss.cause in ("underflow", "overflow") for loss in self.losses)
             return text + (", and a wider range of exponents than a double's." if is_range else ".")
         best = self._standard.error(self._exact.balls)

@@ -58,7 +58,10 @@ class ShadowRun(Run):
 
     def exact(self, x: int | Fraction | Decimal) -> Number:
         wide = self._wide.exact(x)
-        return Pair(float(wide), wide)
+        pair = Pair(float(wide), wide)
+        if pair.error > blame.UNIT:  # out of range
+            blame.charge(pair, current_site(), Cause.ROUNDING, [])
+        return pair
 
     def read(self, x: Any) -> Number:
         return self.paired(x, self._wide.read(x))

@@ -31,13 +31,12 @@ class Site(NamedTuple):
 
 @cache
 def author(file: str) -> Literal["us", "python", "library", "user"]:
-    """Whose file this is. The libraries are NumPy and SciPy."""
+    """Whose file this is. A library is any installed package."""
     if file.startswith(_OURS):
         return "us"
-    if any(file.startswith(os.path.join(_PACKAGES, name, "")) for name in ("numpy", "scipy")):
+    if file.startswith(_PACKAGES + os.sep) or f"-packages{os.sep}" in file:
         return "library"
-    is_standard = file.startswith(_STANDARD) and "-packages" not in file
-    return "python" if is_standard or file.startswith(("<frozen", "<stringsource")) or file.endswith(".pyx") else "user"
+    return "python" if file.startswith((_STANDARD, "<frozen", "<stringsource")) or file.endswith(".pyx") else "user"
 
 
 def enter(function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any:
@@ -45,18 +44,26 @@ def enter(function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> 
     return function(*arguments, **keywords)
 
 
+@cache
+def _distance(file: str) -> int:
+    """How far a library is from the user: SciPy serves other packages, and NumPy serves SciPy."""
+    return sum(
+        rank for rank, name in enumerate(("scipy", "numpy"), 1) if file.startswith(os.path.join(_PACKAGES, name, ""))
+    )
+
+
 def _choose(innermost_first: Iterable[tuple[FrameType, int]]) -> Site:
-    """The user's innermost line. Where a library's own function is traced, that library's."""
-    found = None
+    """The innermost of the lines that are nearest to the user."""
+    found = []
     for frame, line in innermost_first:
-        if frame.f_code is enter.__code__:
-            break
         file = frame.f_code.co_filename
         if author(file) == "user":
             return Site(file, line)
-        if found is None and author(file) == "library":
-            found = Site(file, line)
-    return found or Site("<the call>", 0)
+        if frame.f_code is enter.__code__:
+            break
+        if author(file) == "library":
+            found.append(Site(file, line))
+    return min(found, key=lambda site: _distance(site.file), default=Site("<the call>", 0))
 
 
 def _frames() -> Iterator[tuple[FrameType, int]]:

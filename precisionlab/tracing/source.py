@@ -28,7 +28,9 @@ _OPERATORS = {
 
 def _hook(name: str, at: ast.AST, *arguments: ast.expr | str) -> ast.expr:
     nodes = [ast.Constant(x) if isinstance(x, str) else x for x in arguments]
-    return ast.copy_location(ast.Call(ast.Attribute(ast.Constant(_HOOKS), name, ast.Load()), nodes, []), at)
+    method = ast.copy_location(ast.Attribute(ast.Constant(_HOOKS), name, ast.Load()), at)
+    method.end_lineno, method.end_col_offset = method.lineno, method.col_offset  # a call has the line where this ends
+    return ast.copy_location(ast.Call(method, nodes, []), at)
 
 
 class _Rewriter(ast.NodeTransformer):

@@ -277,7 +277,13 @@ def accumulating(x):
     return total
 
 
+def test_a_statement_on_several_lines_is_named_by_its_first(tmp_path):
+    (tmp_path / "long.py").write_text("def f(x):\n    return (1\n        - x)\n")
+    assert pl.trace(runpy.run_path(str(tmp_path / "long.py"))["f"], 0.99999999).losses[0].line == 2
+
+
 def test_causes():
+    assert worst(lambda x: x * 1e-400 * 1e300, 1.5)[1] == "underflow"
     assert worst(TEXTBOOK["variance"], 1e8 + np.arange(4) / 8) == ("return mean_square - mean**2", "cancellation")
     assert worst(TEXTBOOK["small_root"], 1, 1e8, 1) == ("return (-b + np.sqrt(discriminant)) / (2 * a)", "cancellation")
     assert worst(absorbing, 1e-12) == worst(absorbing, 1e-20) == ("shifted = 1 + x", "absorption")
@@ -413,6 +419,8 @@ def test_the_command(capsys, monkeypatch):
     )
     far, near = json.loads(output.out)
     assert (code, far["losses"][0]["cause"], far["rounding_only"]) == (0, "cancellation", False)
-    assert near["arguments"] == {"x": "1/3"} and near["correct_digits"] > 37 and near["losses"] == []
+    assert near["x"] == "1/3" and near["correct_digits"] > 37 and near["losses"] == []
+    code, output = run("--for", "x=linspace(1, 2, 3)", "--backend", "float64", "--format", "csv")
+    assert [float(line.rpartition(",")[2]) for line in output.out.splitlines()[1:]] == [1, 1.5, 2]
     code, output = run("--for", "y=9")
     assert code == 2 and "the function takes (x)" in output.err
