@@ -87,6 +87,7 @@ def located(site: Site, text: str) -> str:
 
 def call_name(function: object) -> str:
     name = getattr(function, "__qualname__", None) or getattr(function, "__name__", None) or type(function).__name__
+    name = getattr(function, "__name__", name) if "<locals>" in name else name
     module = getattr(function, "__module__", None) or "builtins"
     public = [part for part in module.split(".") if not part.startswith("_")]
     return ".".join([*public, name]).removeprefix("builtins.")
