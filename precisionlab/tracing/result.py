@@ -235,7 +235,8 @@ class Trace(Exclusive):
         best = self._standard.error(self._exact.balls)
         if best.is_bound:
             return f"Only {best.correct_digits:.0f} digits of the reference are proved, too few to judge {digits:g}."
-        text = f"No width gives {digits:g} digits: in exact arithmetic the function has {_digits_text(best)}."
+        has = math.floor(100 * best.correct_digits) / 100  # never rounded up to the digits that it lacks
+        text = f"No width gives {digits:g} digits: in exact arithmetic the function has {has:g}."
         fewer = math.floor(best.correct_digits - 0.05)
         return f"{text} {self._bits_text(fewer)}" if 1 <= fewer < digits else text
 
