@@ -45,7 +45,8 @@ from precisionlab.solving.curves import Curve, curve
 from precisionlab.solving.distances import kolmogorov, total_variation
 from precisionlab.solving.evaluation import evaluate
 from precisionlab.sweeping.files import read_results
-from precisionlab.sweeping.result import SweepResult, SweepRow
+from precisionlab.sweeping.result import SweepResult
+from precisionlab.sweeping.row import SweepRow
 from precisionlab.sweeping.run import sweep
 from precisionlab.tracing.entry import trace
 from precisionlab.tracing.result import Trace

@@ -21,6 +21,7 @@ _RULE = re.compile(r"[-=:+| ]*---[-=:+| ]*|```\w*")
 _MARKED = re.compile(r"\s*[#%]")
 _SPREADSHEET_ERROR = re.compile(r"\s*#(N/A|[A-Z/0]+[!?])\s*($|[,;|\s])")
 _LINE_WITH_A_NUMBER = re.compile(r"^[^#%\n0-9]*[0-9]", re.MULTILINE)
+_LONG_LINE = re.compile(r"^.{100000,}", re.MULTILINE)
 _LABEL = re.compile(r"(?!pi$|π$)[^\W\d][\w .:-]*")
 
 Row = tuple[int, list[str]]
@@ -51,6 +52,8 @@ class _Layout:
 
 def read_delimited(text: str, columns: Columns) -> list[Record]:
     limits.FILE_CELLS.check(text.count("\n") + max(map(text.count, _DELIMITERS[:-1])))
+    for line in _LONG_LINE.finditer(text):
+        limits.LINE_LENGTH.check(line.end() - line.start())
     top = text.split("\n", _TOP_LINES)[:_TOP_LINES]
     layout = _from_header(top, columns) if columns.given is None else _from_names(top, columns, columns.given)
     numbered = _LINE_WITH_A_NUMBER.finditer(text, sum(len(line) + 1 for line in top[: layout.start]))

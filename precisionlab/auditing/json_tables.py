@@ -13,6 +13,7 @@ from precisionlab.errors import InputError
 
 _SPACE = re.compile(r"\s*")
 _NEXT_OBJECT = re.compile(r'\}[\s,]*(?:"[0-9]+":\s*)?\{')
+_LONG_COLUMN = re.compile(r"[\[{][^\[\]{}]{100000,}")
 _NEXT_LIST = re.compile(r"\][\s,]*\[")
 
 
@@ -27,8 +28,10 @@ _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, 
 
 
 def _count(text: str) -> None:
-    """Refuse too much before any of it is built. Rows are objects or lists that follow one another."""
+    """Refuse too much before any of it is built. Rows are objects or lists in a row, or the entries of a column."""
     limits.FILE_CELLS.check(sum(map(text.count, ",[{")))
+    for column in _LONG_COLUMN.finditer(text):
+        limits.ROWS.check(text.count(",", *column.span()) + 1)
     if text.count("{") + text.count("[") > limits.ROWS.most:
         for following in (_NEXT_OBJECT, _NEXT_LIST):
             limits.ROWS.check(1 + sum(1 for _ in islice(following.finditer(text), limits.ROWS.most)))

@@ -6,6 +6,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from precisionlab.problems import Variable, parameters
 from precisionlab.threads import Exclusive
 
 _FUNCTIONS = ("pdf", "pmf", "cdf", "sf", "ppf")
+
+PICKLE_VERSION = 1
 
 
 class UnresolvedWarning(UserWarning):
@@ -222,9 +225,37 @@ class Distribution(ABC, Exclusive):
         ax.legend()
         return ax
 
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        """Ours go as what they were built from, which outlives any change to a method's insides."""
+        if not self._is_ours():
+            return super().__reduce__()
+        return rebuild, (PICKLE_VERSION, self.variable, self.method, self.backend.name, _texts(self.settings))
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """For a user's own class, and for the first release, which pickled the insides."""
+        if self._is_ours():
+            origin = fields["variable"], fields["method"], fields["backend"].name, _texts(fields["settings"])
+            fields = vars(rebuilt := rebuild(PICKLE_VERSION, *origin))
+            self.__class__ = type(rebuilt)
+        vars(self).update(fields)
+
+    def _is_ours(self) -> bool:
+        return type(self).__module__.startswith("precisionlab.")
+
     def __repr__(self) -> str:
         settings = "".join(f", {name}={value}" for name, value in self.settings.items())
         return f"<Distribution of {self.variable}: {self.method} on {self.backend.name}{settings}>"
 
     def _repr_html_(self) -> str:
         return f"<code>{html.escape(repr(self))}</code>"
+
+
+def _texts(settings: Settings) -> dict[str, str]:
+    return {name: str(value) for name, value in settings.items()}
+
+
+def rebuild(version: int, variable: Variable, method: str, backend: str, settings: Settings) -> Distribution:
+    """Pickles name this function."""
+    if version > PICKLE_VERSION:
+        raise InputError(f"this pickle has version {version}, from a later precisionlab: upgrade to open it")
+    return resolve_name("precisionlab:approximate")(variable, method, backend, **settings)

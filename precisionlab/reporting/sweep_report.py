@@ -20,7 +20,8 @@ from precisionlab.running.files import make_folder
 from precisionlab.running.store import CACHE_FOLDER
 from precisionlab.sweeping import files
 from precisionlab.sweeping.cells import Cell
-from precisionlab.sweeping.result import SweepResult, SweepRow
+from precisionlab.sweeping.result import SweepResult
+from precisionlab.sweeping.row import SweepRow
 from precisionlab.sweeping.spec import SweepSpec
 from precisionlab.sweeping.table import is_one_table, parts, summarize
 
@@ -47,7 +48,8 @@ def sweep_report(result: SweepResult, title: str) -> Report:
     statuses = ", ".join(f"{count} {status}" for status, count in Counter(row.status for row in result).most_common())
     findings = [f"{len(result)} cells on {len(groups)} problem{'s' * (len(groups) > 1)}: {statuses}."]
     sections = []
-    for number, rows in enumerate(parts(result), 1):
+    for number, part in enumerate(parts(result), 1):
+        rows = SweepResult(tuple(part))
         summary, is_of_many = summarize(rows), len(rows.by_problem()) > 1
         table = Table(f"problem-{number}", "Errors are relative.", summary.columns, summary.rows)
         panels = [rows.panel()] if is_of_many else _panels(rows)

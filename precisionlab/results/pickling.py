@@ -35,12 +35,6 @@ class Stored(Exclusive):
 
 def restore(kind: type[Stored], version: int, state: State) -> Stored:
     """Pickles name this function, so it must keep its path."""
-    check_version(kind.__name__, version)
-    return kind(**kind._from_state(state))
-
-
-def check_version(what: str, version: int) -> None:
     if version > VERSION:
-        raise InputError(
-            f"this {what} was pickled in format version {version}, and this release reads up to {VERSION}: upgrade it"
-        )
+        raise InputError(f"this pickle has version {version}, from a later precisionlab: upgrade to open it")
+    return kind(**kind._from_state(state))

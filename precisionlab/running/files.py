@@ -98,6 +98,11 @@ def decode(data: bytes, name: str) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def is_in_a_code_page(data: bytes) -> bool:
+    """Whether `decode` can only guess at the letters outside ASCII."""
+    return _encoding(data) == "utf-8" and data.decode(errors="replace").encode() != data
+
+
 def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

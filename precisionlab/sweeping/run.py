@@ -26,7 +26,8 @@ from precisionlab.running.store import Store
 from precisionlab.solving.one_run import is_below_range
 from precisionlab.solving.templates import Instance, axis, grid_size, instances, names_to_bind
 from precisionlab.sweeping.cells import Cell, cells_per_problem, grid
-from precisionlab.sweeping.result import SweepResult, SweepRow
+from precisionlab.sweeping.result import SweepResult
+from precisionlab.sweeping.row import SweepRow
 
 DEFAULT_BACKENDS = ("float32", "float64", "mp128")
 _DIGITS_BEYOND_BACKEND = 5

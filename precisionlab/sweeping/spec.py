@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from precisionlab.errors import InputError, unknown_name
+from precisionlab.errors import InputError, unknown_name, warn
 from precisionlab.language.tokens import split_values
 from precisionlab.methods import MethodLike
-from precisionlab.running.files import check_format, read_text
+from precisionlab.running.files import check_format, decode, is_in_a_code_page, read_bytes
 from precisionlab.sweeping.cells import Cell
 from precisionlab.sweeping.run import DEFAULT_BACKENDS, plan_cells
 from precisionlab.user_code import names_a_function
@@ -49,7 +49,12 @@ class SweepSpec:
 
 
 def read_spec(path: Path) -> SweepSpec:
-    table = _toml(read_text(path), path)
+    table = _toml(decode(data := read_bytes(path), str(path)), path)
+    if is_in_a_code_page(data):
+        warn(
+            f"{path} is not UTF-8, so it is read as Windows-1252: if its title is garbled, save it as UTF-8",
+            UserWarning,
+        )
     given: dict[str, Any] = {}
     for written, value in table.items():
         key = _SYNONYMS.get(written.strip().lower(), written.strip().lower())

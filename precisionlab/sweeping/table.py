@@ -13,7 +13,7 @@ from precisionlab.results.accuracy import RelativeError, digits_text
 from precisionlab.results.enclosure import complex_text
 from precisionlab.results.rows import input_key
 from precisionlab.results.tables import WIDTH, aligned, cell_text, html_lines, html_table, wrapped
-from precisionlab.sweeping.result import SweepResult, SweepRow
+from precisionlab.sweeping.row import SweepRow, bits_needed, by_problem, title_of
 
 _MOST_POINTS_APART, _MOST_PROBLEMS_APART = 4, 24
 _NUMERIC_COLUMNS = ("value", "digits", "error", "= method", "+ rounding")
@@ -31,14 +31,14 @@ class Summary:
     notes: list[str]
 
 
-def summarize(result: SweepResult, value_digits: int = 12) -> Summary:
+def summarize(result: Sequence[SweepRow], value_digits: int = 12) -> Summary:
     first, common = result[0], _common_settings(result)
     methods = dict.fromkeys(row.method for row in result)
     by_method = {name: _common_settings([row for row in result if row.method == name]) for name in methods}
     cells = [_cells(row, by_method[row.method], value_digits) for row in result]
     if is_of_many := any(row.problem != first.problem for row in result):
         cells = [which | own for which, own in zip(_which_problem(result, cells[0]), cells, strict=True)]
-        heading = [brief(result.title, 3 * WIDTH), *_NO_PROOF * any(row.reference is None for row in result)]
+        heading = [brief(title_of(result), 3 * WIDTH), *_NO_PROOF * any(row.reference is None for row in result)]
     else:
         heading = [brief(first.problem, 3 * WIDTH), *_reference_lines(first)]
     columns = [name for name in cells[0] if any(row[name] for row in cells)]
@@ -49,7 +49,7 @@ def summarize(result: SweepResult, value_digits: int = 12) -> Summary:
     return Summary(heading, columns, [[row[name] for name in columns] for row in cells], _notes(result, is_of_many))
 
 
-def _which_problem(result: SweepResult, taken: Mapping[str, str]) -> list[dict[str, str]]:
+def _which_problem(result: Sequence[SweepRow], taken: Mapping[str, str]) -> list[dict[str, str]]:
     names = {name: input_key(name, taken) for row in result for name in row.inputs}
     are_alike = len({row.template for row in result}) == 1
     return [
@@ -90,13 +90,13 @@ def _reference_lines(row: SweepRow) -> list[str]:
     return [f"= {shown}  (certified: {shown.certifier})"]
 
 
-def _notes(result: SweepResult, is_of_many: bool) -> list[str]:
+def _notes(result: Sequence[SweepRow], is_of_many: bool) -> list[str]:
     groups: dict[tuple[str, str], list[SweepRow]] = {}
     for row in result:
         groups.setdefault((row.method, cell_text(row.given)), []).append(row)
     notes = []
     for (method, given), rows in groups.items():
-        if bits := max(each.bits_needed() or 0 for each in SweepResult(tuple(rows)).by_problem().values()):
+        if bits := max(bits_needed(each) or 0 for each in by_problem(rows).values()):
             name = f"{method} with {given}" if sum(other == method for other, _ in groups) > 1 else method
             cause = METHODS[method].limited_by if method in METHODS else "method"
             amount = f"{'up to ' * is_of_many}about {bits}"
@@ -109,7 +109,7 @@ def _notes(result: SweepResult, is_of_many: bool) -> list[str]:
     return notes if len(notes) <= 12 else [*notes[:11], f"({len(notes) - 11} more notes: the JSON has every field)"]
 
 
-def _fitted(result: SweepResult) -> tuple[Summary, str]:
+def _fitted(result: Sequence[SweepRow]) -> tuple[Summary, str]:
     """Shorter values, and then fewer columns, until the table fits."""
     for value_digits, dropped in ((12, 0), (10, 0), (8, 0), (6, 0), (8, 1), (6, 1), (6, 2)):
         summary = summarize(result, value_digits)
@@ -127,12 +127,12 @@ def is_one_table(problems: Iterable[tuple[Problem, Mapping[str, str]]]) -> bool:
     return len(inputs) > (_MOST_POINTS_APART if any(inputs.values()) else _MOST_PROBLEMS_APART)
 
 
-def parts(result: SweepResult) -> list[SweepResult]:
+def parts(result: Sequence[SweepRow]) -> list[Sequence[SweepRow]]:
     """The rows of each table."""
-    return [result] if is_one_table((row.problem, row.inputs) for row in result) else list(result.by_problem().values())
+    return [result] if is_one_table((row.problem, row.inputs) for row in result) else list(by_problem(result).values())
 
 
-def sweep_text(result: SweepResult) -> str:
+def sweep_text(result: Sequence[SweepRow]) -> str:
     pieces = []
     for rows in parts(result):
         summary, table = _fitted(rows)
@@ -140,6 +140,6 @@ def sweep_text(result: SweepResult) -> str:
     return "\n\n".join(piece for piece in pieces if piece)
 
 
-def sweep_html(result: SweepResult) -> str:
+def sweep_html(result: Sequence[SweepRow]) -> str:
     summaries = map(summarize, parts(result))
     return "".join(html_lines(s.heading) + html_table(s.columns, s.rows) + html_lines(s.notes) for s in summaries)

@@ -12,7 +12,8 @@ from precisionlab.results.accuracy import RelativeError
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.left_tail import paper
 from precisionlab.studies.left_tail.tables import measured, shown
-from precisionlab.sweeping.result import SweepResult, SweepRow
+from precisionlab.sweeping.result import SweepResult
+from precisionlab.sweeping.row import SweepRow
 
 _LEMMA_N = 2**10
 _BITS = (24, 53, 80, 113, 128, 160, 200, 236, 256, 320, 384, 512)

@@ -14,7 +14,7 @@ from precisionlab.results.status import Status
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.left_tail import paper
 from precisionlab.studies.left_tail.exact import mesh_value
-from precisionlab.sweeping.result import SweepRow
+from precisionlab.sweeping.row import SweepRow
 
 NOISE_FACTOR = 1000
 """An FFT's error is one draw of noise from one implementation, in columns that span up to 80 powers of ten."""

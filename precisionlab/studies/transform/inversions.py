@@ -8,7 +8,8 @@ from precisionlab.reporting import Claim, Figure, Panel, Section, Series
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.transform.part import Part, digits
 from precisionlab.studies.transform.ranking import LEFT, MIDDLE, RIGHT
-from precisionlab.sweeping.result import SweepResult, SweepRow
+from precisionlab.sweeping.result import SweepResult
+from precisionlab.sweeping.row import SweepRow
 
 _SINGLE_POINTS = tuple(float(f"{10 ** (k / 4):.2g}") for k in range(-10, 13))
 _SINGLE = tuple(as_problem(f"cdf(LogNormal(0, 2), {x})") for x in _SINGLE_POINTS)

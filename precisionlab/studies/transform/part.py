@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from precisionlab.reporting import Claim, Section, Series
-from precisionlab.sweeping.result import SweepRow
+from precisionlab.sweeping.row import SweepRow
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from precisionlab.solving.evaluation import evaluate
 from precisionlab.studies.base import Workbench
 from precisionlab.studies.timing import least_seconds
 from precisionlab.studies.transform.part import Part, digits, digits_by_terms
-from precisionlab.sweeping.result import SweepResult, SweepRow
+from precisionlab.sweeping.result import SweepResult
+from precisionlab.sweeping.row import SweepRow
 from precisionlab.sweeping.run import plan_cells
 
 _WIDE, _NARROW = "iid_sum(LogNormal(0, 1.5), 6)", "iid_sum(LogNormal(0, 0.125), 16)"
