@@ -1,5 +1,7 @@
 """The public names. `precisionlab` itself offers them, and imports this module when one is first used."""
 
+# mypy: implicit-reexport
+
 from precisionlab import testing
 from precisionlab.auditing.checking import audit, check
 from precisionlab.auditing.result import Audit, CheckedRow

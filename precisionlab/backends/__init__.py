@@ -5,9 +5,10 @@ from functools import cache
 
 from precisionlab import limits
 from precisionlab.backends.ball import BallBackend
-from precisionlab.backends.base import Array, Backend, Flags, Number
+from precisionlab.backends.base import Backend, Flags
 from precisionlab.backends.ieee import IeeeBackend
 from precisionlab.backends.multiprecision import MultiprecisionBackend
+from precisionlab.backends.numbers import Array, N, Number, Operand, Value, as_arb, as_number
 from precisionlab.backends.snapshot import Snapshot
 from precisionlab.errors import InputError
 
@@ -17,8 +18,13 @@ __all__ = [
     "Backend",
     "BallBackend",
     "Flags",
+    "N",
     "Number",
+    "Operand",
     "Snapshot",
+    "Value",
+    "as_arb",
+    "as_number",
     "get_backend",
 ]
 

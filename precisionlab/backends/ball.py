@@ -12,6 +12,7 @@ from flint import acb, acb_mat, arb, arb_mat, arb_poly, ctx, fmpq
 from precisionlab.backends.ball_functions import KERNELS
 from precisionlab.backends.base import Array, Flags, Number
 from precisionlab.backends.exact import exact_value
+from precisionlab.backends.numbers import Ball, Exact, N, Value
 from precisionlab.backends.objects import ObjectBackend, elementwise
 from precisionlab.threads import workprec
 
@@ -37,25 +38,26 @@ class BallBackend(ObjectBackend):
     def _in_scope(self) -> bool:
         return bool(ctx.prec >= self.bits)
 
-    def _convert(self, x: Any) -> Number:
+    def _convert(self, x: Any) -> Any:
         if not isinstance(x, int):
             x = exact_value(x, self.bits)
         return arb(fmpq(x.numerator, x.denominator)) if isinstance(x, Fraction) else +arb(x)
 
-    def mid(self, x: Number) -> Number:
+    def mid(self, x: N | Exact) -> N:
         return elementwise(lambda ball: ball.mid(), self._own(x))
 
-    def widen(self, x: Number, bound: Number) -> Number:
-        def widened(ball: Number, by: Number) -> Number:
+    def widen(self, x: N | Exact, bound: Value) -> N:
+        def widened(ball: Ball, by: Ball) -> Ball:
             error = arb(0, by.abs_upper()) if by.is_finite() else arb("nan")
             return ball + (acb(error, error) if isinstance(ball, acb) else error)
 
         return elementwise(widened, self._own(x), self._own(bound))
 
-    def _union(self, x: Number, y: Number) -> Number:
-        def union(first: Number, second: Number) -> Number:
-            both_real = isinstance(first, arb) and isinstance(second, arb)
-            return first.union(second) if both_real else acb(first).union(acb(second))
+    def _union(self, x: Value, y: Value) -> Number:
+        def union(first: Ball, second: Ball) -> Ball:
+            if isinstance(first, arb) and isinstance(second, arb):
+                return first.union(second)
+            return acb(first).union(acb(second))
 
         return elementwise(union, self._own(x), self._own(y))
 
@@ -90,7 +92,7 @@ class BallBackend(ObjectBackend):
 
 def _matrix(x: Array) -> Any:
     entries = x.ravel().tolist()
-    return (acb_mat if acb in set(map(type, entries)) else arb_mat)(*x.shape, entries)
+    return (acb_mat if acb in set(map(type, entries)) else arb_mat)(x.shape[0], x.shape[1], entries)
 
 
 @lru_cache(maxsize=4)

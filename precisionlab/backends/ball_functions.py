@@ -96,7 +96,7 @@ def _beta_lower(a: arb, b: arb, x: arb) -> arb:
     if x.is_zero() or x == 1:
         return x
     near, far, gap = (a, b, x) if 2 * x <= 1 else (b, a, 1 - x)
-    reach = min(near + (ctx.prec * near).sqrt() + 8 * ctx.prec, _LARGEST_SERIES_SHAPE)
+    reach = min(near + (ctx.prec * near).sqrt() + 8 * ctx.prec, arb(_LARGEST_SERIES_SHAPE))
     if a + b > 100 and (a + b) * gap < reach:  # where Arb may fall back on quadrature
         tail = _beta_series(near, far, gap, ctx.prec)
         return tail if 2 * x <= 1 else 1 - tail

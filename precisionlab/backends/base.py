@@ -7,20 +7,19 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast, overload
 
 import numpy as np
 from flint import arb, fmpz_poly
-from numpy.typing import NDArray
 
 from precisionlab.backends.exact import GUARD_BITS
-from precisionlab.backends.functions import Functions, Number
+from precisionlab.backends.functions import Functions
+from precisionlab.backends.numbers import Array, Exact, N, Number, Value
 from precisionlab.backends.snapshot import Snapshot
 from precisionlab.threads import workprec
 
 __all__ = ["Array", "Backend", "Flags", "Number"]
 
-Array = NDArray[Any]
 Shape = int | tuple[int, ...]
 
 
@@ -81,7 +80,7 @@ class Backend(Functions):
         """
 
     @abstractmethod
-    def complex(self, re: Number, im: Number = 0) -> Number:
+    def complex(self, re: N | Exact, im: N | Exact = 0) -> N:
         """re + i im, elementwise."""
 
     @abstractmethod
@@ -92,7 +91,7 @@ class Backend(Functions):
         """Real zeros. For an array that complex numbers will be stored in, use `complex(zeros(n))`."""
         return self.full(shape, 0)
 
-    def full(self, shape: Shape, value: Number) -> Array:
+    def full(self, shape: Shape, value: Value) -> Array:
         return np.broadcast_to(self.array(value), shape).copy()
 
     def arange(self, start: int, stop: int | None = None) -> Array:
@@ -113,16 +112,17 @@ class Backend(Functions):
     def polynomial_roots(self, coefficients: Sequence[int]) -> Array:
         """The distinct complex roots of an integer polynomial, constant term first, each rounded once."""
         with workprec(self.bits + GUARD_BITS):
-            roots = [root for root, _ in fmpz_poly(list(coefficients)).complex_roots()]
+            with_multiplicities: Any = fmpz_poly(list(coefficients)).complex_roots()  # its stub leaves those out
+        roots = [root for root, _ in with_multiplicities]
         return self.complex(self.array([z.real for z in roots]), self.array([z.imag for z in roots]))
 
     # Out
 
     @abstractmethod
-    def owns(self, x: Number) -> bool:
+    def owns(self, x: object) -> bool:
         """Whether `x` is a scalar of this backend. A result that is not has passed through another."""
 
-    def snapshot(self, x: Number) -> Snapshot:
+    def snapshot(self, x: Value) -> Snapshot:
         """A scalar, exactly. Exact values such as 0 are rounded in first; foreign floats are refused."""
         if isinstance(x, np.ndarray):
             x = x[()]
@@ -132,46 +132,46 @@ class Backend(Functions):
             raise TypeError(f"a {type(x).__name__} is not a number of backend {self.name}")
         return Snapshot.of(x)
 
-    def to_user(self, x: Number) -> Number:
+    def to_user(self, x: Value) -> Any:
         """The type that users get: numpy floats, mpmath numbers or python-flint balls."""
         return x
 
     @abstractmethod
-    def to_float(self, x: Number) -> Any:
+    def to_float(self, x: Value) -> Any:
         """Real values or midpoints as doubles: for choosing sizes and indices and for plots only."""
 
     # Decisions
 
-    def mid(self, x: Number) -> Number:
+    def mid(self, x: N | Exact) -> N:
         """A ball's midpoint, and any other number itself.
 
         Compare midpoints to choose between formulas that are both valid, or to stop an iteration.
         """
-        return x
+        return cast(N, x)
 
-    def widen(self, x: Number, bound: Number) -> Number:
+    def widen(self, x: N | Exact, bound: Value) -> N:
         """Add ±`bound` to a ball's radius, for a series' tail or the like. Other numbers stay as they are."""
-        return x
+        return cast(N, x)
 
     @abstractmethod
-    def is_finite(self, x: Number) -> Any:
+    def is_finite(self, x: Value) -> Any:
         """Elementwise."""
 
     def branch(
         self,
-        test: Number,
-        positive: Callable[..., Number],
-        otherwise: Callable[..., Number],
-        *arguments: Number,
-    ) -> Number:
+        test: N | Exact,
+        positive: Callable[..., Value],
+        otherwise: Callable[..., Value],
+        *arguments: Value,
+    ) -> N:
         """Elementwise `positive(*arguments)` where test > 0 and `otherwise(*arguments)` elsewhere.
 
         Each function sees only its own entries, as flat arrays, and may return a scalar. A ball that
         straddles zero gets the union of both, so this is sound where the two formulas differ. So does
         a NaN ball, which stands for any number. Any other NaN test gives NaN.
         """
-        test, *columns = np.broadcast_arrays(*(self._as_array(x) for x in (test, *arguments)))
-        above, rest = np.asarray(test > 0, dtype=bool), np.asarray(test <= 0, dtype=bool)
+        tests, *columns = np.broadcast_arrays(*(self._as_array(x) for x in (test, *arguments)))
+        above, rest = np.asarray(tests > 0, dtype=np.bool), np.asarray(tests <= 0, dtype=np.bool)
 
         def undecided(*entries: Number) -> Number:
             return self._union(positive(*entries), otherwise(*entries))
@@ -181,27 +181,32 @@ class Backend(Functions):
             for chosen, function in ((above, positive), (rest, otherwise), (~(above | rest), undecided))
             if chosen.any()
         ]
-        result = np.empty(test.shape, np.result_type(test, *(values for _, values in parts)))
+        result: Any = np.empty(tests.shape, np.result_type(tests, *(values for _, values in parts)))
         for chosen, values in parts:
             result[chosen] = values
         return result[()]
 
-    def _union(self, x: Number, y: Number) -> Number:
+    def _union(self, x: Value, y: Value) -> Number:
         """A value that stands for both. Only a ball can."""
         return self.real(math.nan)
 
-    def _as_array(self, x: Number) -> Array:
+    def _as_array(self, x: Value) -> Array:
         return x if isinstance(x, np.ndarray) and x.dtype.kind not in "iub" else self.array(x)
 
     # Kernels
 
-    def sum(self, x: Array, axis: int | None = None) -> Number:
-        return np.sum(x, axis=axis, initial=self.real(0))
+    @overload
+    def sum(self, x: Number) -> Number: ...
+    @overload
+    def sum(self, x: Number, axis: int) -> Array: ...
+    def sum(self, x: Any, axis: int | None = None) -> Any:
+        zero: Any = self.real(0)
+        return np.sum(x, axis=axis, initial=zero)
 
     def cumsum(self, x: Array, axis: int = -1) -> Array:
         return np.cumsum(x, axis=axis)
 
-    def dot(self, x: Array, y: Array) -> Number:
+    def dot(self, x: Number, y: Number) -> Number:
         """The sum of products of two vectors, without conjugation."""
         return np.dot(x, y) if len(x) else self.real(0)
 

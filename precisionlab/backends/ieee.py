@@ -11,6 +11,7 @@ import numpy as np
 from precisionlab.backends.base import Array, Backend, Flags, Number
 from precisionlab.backends.convolution import accumulate_by_blas, convolve_into
 from precisionlab.backends.exact import exact_value, round_to_mpfr
+from precisionlab.backends.numbers import Exact, N, Value
 from precisionlab.backends.snapshot import Snapshot
 
 _ELEMENTARY: dict[str, Callable[..., Any]] = {
@@ -108,10 +109,10 @@ class IeeeBackend(Backend):
                     _signal(event)
         return self._real.type(rounded)
 
-    def complex(self, re: Number, im: Number = 0) -> Number:
-        re, im = self._own(re), self._own(im)
-        z = np.empty(np.broadcast_shapes(re.shape, im.shape), self._complex)
-        z.real, z.imag = re, im
+    def complex(self, re: N | Exact, im: N | Exact = 0) -> N:
+        real, imag = self._own(re), self._own(im)
+        z: Any = np.empty(np.broadcast_shapes(real.shape, imag.shape), self._complex)
+        z.real, z.imag = real, imag
         return z[()]
 
     def array(self, values: Any) -> Array:
@@ -123,7 +124,7 @@ class IeeeBackend(Backend):
         entries = [x if self.owns(x) else self.real(x) for x in values.ravel().tolist()]
         return np.array(entries, None if entries else self._real).reshape(values.shape)
 
-    def _own(self, x: Any) -> Number:
+    def _own(self, x: Any) -> Any:
         dtype = getattr(x, "dtype", None)
         if dtype is None or dtype.kind not in "fc":
             return self.array(x)[()]
@@ -131,28 +132,28 @@ class IeeeBackend(Backend):
             raise TypeError(f"a {dtype} value reached backend {self.name}; bring it in with real() or array()")
         return x
 
-    def owns(self, x: Number) -> bool:
+    def owns(self, x: object) -> bool:
         return isinstance(x, self._real.type | self._complex.type)
 
-    def snapshot(self, x: Number) -> Snapshot:
+    def snapshot(self, x: Value) -> Snapshot:
         # Python's own floats are doubles.
         is_double = self.bits == 53 and type(x) in (float, complex)
         return super().snapshot(np.asarray(x) if is_double else x)
 
-    def to_float(self, x: Number) -> Any:
+    def to_float(self, x: Value) -> Any:
         return np.asarray(x, dtype=float)[()]
 
-    def is_finite(self, x: Number) -> Any:
+    def is_finite(self, x: Any) -> Any:
         return np.isfinite(x)
 
-    def _apply(self, function: str, *arguments: Number) -> Number:
+    def _apply(self, function: str, *arguments: Value) -> Any:
         kernel = _ELEMENTARY.get(function) or _special_functions()[function]
         result = kernel(*map(self._own, arguments))
         if function in _SILENTLY_UNDERFLOWING and np.any(np.abs(result) < self._tiny):
             _signal("underflow")
         return result.astype(self._complex if result.dtype.kind == "c" else self._real, copy=False)
 
-    def ldexp(self, x: Number, exponent: Any) -> Number:
+    def ldexp(self, x: N | Exact, exponent: Any) -> N:
         return np.ldexp(self._own(x), exponent)
 
     def solve(self, matrix: Array, right: Array) -> Array:

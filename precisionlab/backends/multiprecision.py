@@ -8,10 +8,11 @@ import gmpy2
 import numpy as np
 
 from precisionlab.backends import multiprecision_fft
-from precisionlab.backends.base import Array, Flags, Number
+from precisionlab.backends.base import Array, Flags
 from precisionlab.backends.convolution import accumulate_by_dots, convolve_into
 from precisionlab.backends.exact import exact_value, round_to_mpfr
 from precisionlab.backends.multiprecision_functions import KERNELS
+from precisionlab.backends.numbers import Value
 from precisionlab.backends.objects import ObjectBackend, elementwise
 from precisionlab.backends.snapshot import Snapshot
 
@@ -43,18 +44,18 @@ class MultiprecisionBackend(ObjectBackend):
     def _in_scope(self) -> bool:
         return bool(gmpy2.get_context().precision == self.bits)
 
-    def _convert(self, x: Any) -> Number:
+    def _convert(self, x: Any) -> Any:
         if isinstance(x, int):
             return _ZERO + x  # rounded once, and five times quicker than the constructor
         if isinstance(x, gmpy2.mpfr):
             return gmpy2.mpfr(x, self.bits)
         return round_to_mpfr(exact_value(x, self.bits))
 
-    def snapshot(self, x: Number) -> Snapshot:
+    def snapshot(self, x: Value) -> Snapshot:
         # A user's own method may answer in the type that users know.
         return super().snapshot(self._entry(x) if hasattr(x, "_mpf_") or hasattr(x, "_mpc_") else x)
 
-    def to_user(self, x: Number) -> Number:
+    def to_user(self, x: Value) -> Any:
         return elementwise(lambda entry: Snapshot.of(entry).to_mpmath(), x)
 
     def solve(self, matrix: Array, right: Array) -> Array:

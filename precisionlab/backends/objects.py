@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from precisionlab.backends.base import Array, Backend, Number
+from precisionlab.backends.numbers import Exact, N, Value
 from precisionlab.errors import PrecisionLabError
 
 
@@ -26,7 +27,7 @@ class ObjectBackend(Backend):
     def _in_scope(self) -> bool: ...
 
     @abstractmethod
-    def _convert(self, x: Any) -> Number:
+    def _convert(self, x: Any) -> Any:
         """`real`, once the scope has been checked."""
 
     @abstractmethod
@@ -42,7 +43,7 @@ class ObjectBackend(Backend):
         self._require_scope()
         return self._convert(x)
 
-    def complex(self, re: Number, im: Number = 0) -> Number:
+    def complex(self, re: N | Exact, im: N | Exact = 0) -> N:
         self._require_scope()
         return elementwise(self._types[1], self._own(re), self._own(im))
 
@@ -50,32 +51,32 @@ class ObjectBackend(Backend):
         self._require_scope()
         return np.asarray(elementwise(self._entry, np.asarray(values, dtype=object)), dtype=object)
 
-    def _entry(self, x: Any) -> Number:
+    def _entry(self, x: Any) -> Any:
         if isinstance(x, self._types[1]):
             return x
         if isinstance(x, complex) or hasattr(x, "_mpc_"):
             return self._types[1](self._convert(x.real), self._convert(x.imag))
         return self._convert(x)
 
-    def _own(self, x: Any) -> Number:
+    def _own(self, x: Any) -> Any:
         if isinstance(x, self._types) or (isinstance(x, np.ndarray) and x.dtype == object):
             return x
         return self.array(x)[()]
 
-    def owns(self, x: Number) -> bool:
+    def owns(self, x: object) -> bool:
         return isinstance(x, self._types)
 
-    def to_float(self, x: Number) -> Any:
+    def to_float(self, x: Value) -> Any:
         return np.asarray(elementwise(float, x), dtype=float)[()]
 
-    def is_finite(self, x: Number) -> Any:
+    def is_finite(self, x: Value) -> Any:
         return np.asarray(self._apply("is_finite", x), dtype=bool)[()]
 
-    def _apply(self, function: str, *arguments: Number) -> Number:
+    def _apply(self, function: str, *arguments: Value) -> Any:
         self._require_scope()
         return elementwise(self._kernels[function], *map(self._own, arguments))
 
-    def ldexp(self, x: Number, exponent: Any) -> Number:
+    def ldexp(self, x: N | Exact, exponent: Any) -> N:
         return elementwise(self._kernels["ldexp"], self._own(x), exponent)
 
     def ifft(self, x: Array) -> Array:

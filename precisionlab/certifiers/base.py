@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, overload
+
+from flint import arb
 
 from precisionlab.backends import Snapshot
 from precisionlab.deadline import Aim, Deadline
 from precisionlab.problems import Problem
 from precisionlab.problems.balls import Ball
+from precisionlab.problems.quantities import Transform
 
 SPARE_BITS = 12
 """Asked for beyond the need, so that the first attempt is nearly always the last."""
@@ -34,6 +37,10 @@ class Request(Aim):
     prover: Callable[[Problem, int, Deadline], Proof] | None = None
     relied_on: list[str] = field(default_factory=list)
 
+    @overload
+    def prove(self, problem: Transform, bits: int | None = None) -> Ball: ...  # type: ignore[overload-overlap]
+    @overload
+    def prove(self, problem: Problem, bits: int | None = None) -> arb: ...
     def prove(self, problem: Problem, bits: int | None = None) -> Ball:
         """The best ball for a simpler problem, from any certifier. Raises UnableError if there is none."""
         assert self.prover is not None

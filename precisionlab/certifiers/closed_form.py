@@ -28,7 +28,7 @@ class _WatchedBackend(BallBackend):
     def check_time(self) -> None:
         self._deadline.check()
 
-    def branch(self, *arguments: Any) -> Number:
+    def branch(self, *arguments: Any) -> Any:
         self._deadline.check()
         return super().branch(*arguments)
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+from flint import acb
+
 from precisionlab import worker
 from precisionlab.backends import BallBackend
 from precisionlab.certifiers import CERTIFIERS
@@ -162,6 +164,6 @@ def _attempts(certifier: Certifier, problem: Problem, bits: int, deadline: Deadl
 def _tighter(old: Proof | None, new: Proof) -> Proof:
     if old is None:
         return new
-    if not old.ball.overlaps(new.ball):
+    if not acb(old.ball).overlaps(new.ball):
         raise AssertionError(f"two proofs contradict each other, which is a bug: {old} and {new}")
     return new if new.ball.rad() < old.ball.rad() else old

@@ -1,5 +1,7 @@
 """The named distributions, one file each. A line here makes one public, in Python and in text, and has it tested."""
 
+# mypy: implicit-reexport
+
 from typing import TYPE_CHECKING
 
 from precisionlab.families.beta import Beta

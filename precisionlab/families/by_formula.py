@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from functools import cached_property, partial
 from math import inf
+from typing import TypeGuard
 
 from flint import acb, arb
 
@@ -95,7 +96,7 @@ class ByFormula(Family):
     def has_laplace_transform(self) -> bool:  # type: ignore[override]
         return self._cgf is not None
 
-    def cgf(self, b: Backend, t: Number) -> Number:
+    def cgf(self, b: Backend, t: Point) -> Number:
         if self._cgf is not None:
             return evaluate(b, self._cgf, t)
         return from_balls(b, lambda t: mgf_on_ball(self.distribution, t, b.check_time).log(), t, most_doublings=1)
@@ -144,7 +145,7 @@ class DensityFamily(ByFormula, ContinuousFamily):
     def _log_density(self, b: Backend) -> Formula:
         return self.distribution.log_density(b.bits, b.check_time)
 
-    def _is_at_cut(self, x: Point) -> bool:
+    def _is_at_cut(self, x: Point) -> TypeGuard[Constant]:
         return isinstance(x, Constant) and any(x == cut for cut in self.distribution.cuts)
 
     def _limit(self, b: Backend, x: Constant, side: int) -> Number:

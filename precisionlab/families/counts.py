@@ -9,7 +9,7 @@ import numpy as np
 from flint import arb, ctx
 
 from precisionlab import limits
-from precisionlab.backends import Array, Backend, BallBackend, Number
+from precisionlab.backends import Array, Backend, BallBackend, Number, as_arb
 from precisionlab.deadline import Deadline
 from precisionlab.errors import UnableError
 from precisionlab.families.base import DiscreteFamily
@@ -125,8 +125,9 @@ class CountFamily(DiscreteFamily):
         listed = {}
         for k in map(constant, range(first, last + 1)):
             deadline.check()
-            listed[k] = self.pmf(b, k)
-        return self._with_rest(listed, first, last, self.mass_beyond(b, first, -1) + self.mass_beyond(b, last, 1))
+            listed[k] = as_arb(self.pmf(b, k))
+        omitted = self.mass_beyond(b, first, -1) + self.mass_beyond(b, last, 1)
+        return self._with_rest(listed, first, last, as_arb(omitted))
 
     def _with_rest(self, listed: dict[Constant, arb], first: int, last: int, omitted: arb) -> Masses:
         lower, upper = self.support.ends
@@ -147,4 +148,4 @@ class CountFamily(DiscreteFamily):
         first, last = self.likely_range(-float(cut.log()) if cut > 0 else _NO_CUT)
         limits.ARRAY_BYTES.check(16 * (last - first) * b.bytes_per_number)
         values = b.arange(first, last + 1)
-        return values, b.exp(self._logpmf(b, values)) if first < last else b.full(1, 1)
+        return values, np.asarray(b.exp(self._logpmf(b, values))) if first < last else b.full(1, 1)

@@ -3,7 +3,7 @@
 import math
 from math import comb, factorial
 
-from precisionlab.backends import Backend, Number
+from precisionlab.backends import Backend, Number, as_arb, as_number
 from precisionlab.deadline import Deadline
 from precisionlab.families.declaration import scipy_name
 from precisionlab.families.gamma.names import unit_gamma
@@ -47,11 +47,11 @@ class Gumbel(LocationScale):
         def from_cumulants(wide: Backend) -> Number:
             # Euler's constant and the zeta function, which only balls are asked for.
             one, scale = wide.real(1), wide.real(self.scale)
-            cumulants = [wide.real(self.loc) - scale * one.digamma()]
-            cumulants += [factorial(j - 1) * (j * one).zeta() * scale**j for j in range(2, k + 1)]
+            cumulants = [wide.real(self.loc) - scale * as_number(as_arb(one).digamma())]
+            cumulants += [factorial(j - 1) * as_number(as_arb(j * one).zeta()) * scale**j for j in range(2, k + 1)]
             moments = [one]
             for n in range(k):
-                moments.append(sum(comb(n, j) * cumulants[j] * moments[n - j] for j in range(n + 1)))
+                moments.append(sum((comb(n, j) * cumulants[j] * moments[n - j] for j in range(n + 1)), wide.real(0)))
             return moments[k]
 
         return rounded_once(b, from_cumulants)

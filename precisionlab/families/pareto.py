@@ -109,7 +109,7 @@ class _Lomax(HalfLineFamily):
     def _leading_coefficient(self, b: Backend) -> Number:
         return b.real(self.shape)
 
-    def _logpdf(self, b: Backend, x: Number) -> Number:
+    def _logpdf(self, b: Backend, x: Point) -> Number:
         return b.real(self.shape.log()) - b.real(self.shape + 1) * b.log1p(x)
 
 

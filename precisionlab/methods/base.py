@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from precisionlab import limits
-from precisionlab.backends import Backend, Number
+from precisionlab.backends import Backend, Number, Operand
 from precisionlab.errors import InputError, unknown_name
 from precisionlab.language import parse
 from precisionlab.problems import Constant, Problem, Variable, parameters
@@ -116,7 +116,7 @@ def one_of(*choices: str) -> Reader:
     return read
 
 
-def disagreement(b: Backend, value: Number, second: Number, floor: Number = 0) -> Number:
+def disagreement(b: Backend, value: Number, second: Number, floor: Operand = 0) -> Number:
     """The distance to a value with other truncation and rounding errors, and at least the `floor`.
 
     Two zeros confirm nothing, since underflow and truncation make them alike.

@@ -72,7 +72,7 @@ class ExactDistribution(Distribution):
         return self._with_limits(self.law.sf, x, (1, 0))
 
     def _ppf(self, p: Array) -> Array:
-        return self.law.ppf(self.backend, p) if self.law.has_quantiles else super()._ppf(p)
+        return np.asarray(self.law.ppf(self.backend, p)) if self.law.has_quantiles else super()._ppf(p)
 
     def _moment(self, k: int) -> Number:
         exact = formula(Moment(self.variable, k))
@@ -101,7 +101,9 @@ class ExactDistribution(Distribution):
         # E f(X) = ∫ (f(ppf(p)) + f(isf(p))) p dt, with p = exp(-t)/2.
         def sizes_and_values(panel: Panel) -> tuple[Number, Number]:
             p = b.exp(-panel.nodes) / 2
-            low, high = (function(self.law.quantile(b, p, upper)) * p * panel.weights for upper in (False, True))
+            low, high = (
+                function(np.asarray(self.law.quantile(b, p, upper))) * p * panel.weights for upper in (False, True)
+            )
             return b.sum(b.abs(low) + b.abs(high)), b.sum(low + high)
 
         reach = min(_TAIL_BITS_PER_BIT * b.bits, -(b.min_exponent or -(2**30))) * 2 // 3

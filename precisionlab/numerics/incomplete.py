@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from precisionlab.backends import Backend, Number
+from precisionlab.backends import Backend, Number, Operand
 from precisionlab.numerics.guard_bits import rounded_once
 from precisionlab.numerics.log_densities import log_binomial_term, log_poisson_term
 
@@ -18,12 +18,12 @@ _LARGE = 100
 """Up to this size of parameter the backend's own functions keep their digits."""
 
 
-def fraction_tail_bound(b: Backend, gap: Number, drift: Number, n: int) -> Number:
+def fraction_tail_bound(b: Backend, gap: Number, drift: Operand, n: int) -> Number:
     """Every term is positive, so 0 < s_n < n / (gap + n drift)."""
     return n / (gap + n * drift)
 
 
-def tail_fraction(b: Backend, gap: Number, drift: Number, spread: Number, growth: Number, terms: int) -> Number:
+def tail_fraction(b: Backend, gap: Number, drift: Operand, spread: Number, growth: Operand, terms: int) -> Number:
     """gap + spread s_1, where s_n = n / (gap + n drift + (spread + n growth) s_(n+1)) and gap + terms drift > 0."""
     half = fraction_tail_bound(b, gap, drift, terms) / 2
     s = b.widen(half, half)

@@ -9,7 +9,7 @@ import numpy as np
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnableError
 
-Function = Callable[[Array], Array]
+Function = Callable[[Number], Number]
 
 _LARGEST_EXPONENT = 2**24
 _MOST_STEPS = 200
@@ -41,7 +41,7 @@ def straddling_radius(b: Backend, tail: Function, pdf: Function, p: Array, upper
     return radius
 
 
-def _upper_end(balls: Array) -> Array:
+def _upper_end(balls: Number) -> Array:
     return np.array([ball.abs_upper() for ball in balls], dtype=object)
 
 

@@ -13,7 +13,7 @@ from typing import Literal
 
 import numpy as np
 
-from precisionlab.backends import Array, Backend, Number
+from precisionlab.backends import Array, Backend, Number, Operand
 from precisionlab.errors import UnableError
 from precisionlab.numerics.incomplete import log_gamma_tail
 from precisionlab.numerics.log_densities import log_poisson_term
@@ -24,7 +24,7 @@ _MOST_TERMS = 60_000
 _TERMS_BETWEEN_CHECKS = 8
 
 
-def geometric_tail_bound(b: Backend, term: Number, ratio: Number) -> Number:
+def geometric_tail_bound(b: Backend, term: Operand, ratio: Number) -> Number:
     """The sum of what follows `term`, if each is at most `ratio` times the one before."""
     return b.branch(1 - ratio, lambda term, ratio: term * ratio / (1 - ratio), lambda *_: math.inf, term, ratio)
 
@@ -46,7 +46,7 @@ def log_mixture(b: Backend, kind: Kind, a: Number, mean: Number, y: Number, bits
         log_term = log_weight + log_gamma_tail(b, a + first, points, upper=True)
     total = _relative_sum(b, kind, a, mean, points, first, b.exp(log_weight + log_step - log_term), bits)
     before = geometric_tail_bound(b, 1, first * (a + first) / mean / points)
-    return (log_term + b.log(b.widen(total, before))).reshape(np.shape(y))[()]
+    return np.reshape(log_term + b.log(b.widen(total, before)), np.shape(y))[()]
 
 
 def _first_index(a: float, root: Array, bits: int) -> Array:
@@ -59,7 +59,9 @@ def _first_index(a: float, root: Array, bits: int) -> Array:
     return np.nan_to_num(np.maximum(peak - reach - 1, 0), posinf=0).astype(np.int64)
 
 
-def _relative_sum(b: Backend, kind: Kind, a: Number, mean: Number, y: Array, j: Array, step: Array, bits: int) -> Array:
+def _relative_sum(
+    b: Backend, kind: Kind, a: Number, mean: Number, y: Array, j: Array, step: Number, bits: int
+) -> Array:
     """The terms from index j on, in units of the first. `step` is w_j t_j in those units."""
     result, unfinished = b.zeros(len(y)), np.arange(len(y))
     term, total = b.full(len(y), 1), b.full(len(y), 1)

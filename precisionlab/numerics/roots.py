@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from precisionlab.backends import Array, Backend
+from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnableError
 
 
@@ -30,7 +30,7 @@ def least_point(b: Backend, reached: Callable[[Array, Array], Array], lower: Arr
     raise UnableError("bisection did not converge")
 
 
-def _between(b: Backend, low: Array, high: Array, tiny: Array) -> Array:
+def _between(b: Backend, low: Array, high: Array, tiny: Number) -> Array:
     near, far = b.maximum(b.minimum(b.abs(low), b.abs(high)), tiny), b.maximum(b.abs(low), b.abs(high))
     geometric = b.sqrt(near) * b.sqrt(far) * np.where(high > 0, b.real(1), b.real(-1))
     middle = np.where(b.mid(far / 4) > b.mid(near), geometric, low + (high - low) / 2)

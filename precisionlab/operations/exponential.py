@@ -1,6 +1,6 @@
 """The exponential and the logarithm."""
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 from precisionlab.deadline import NEVER, Deadline
 from precisionlab.operations.branches import Branch
@@ -92,14 +92,22 @@ class Log(Map):
         return self.base.transform_of_log(deadline) or super().transform(deadline)
 
 
-def exp(x: Variable | Real) -> Any:
+@overload
+def exp(x: Variable) -> Variable: ...
+@overload
+def exp(x: Real) -> Constant: ...
+def exp(x: Variable | Real) -> Variable | Constant:
     """The exponential of a variable or a constant."""
     if not isinstance(x, Variable):
         return constant(x).exp()
     return x.base if isinstance(x, Log) else Exp(x)
 
 
-def log(x: Variable | Real) -> Any:
+@overload
+def log(x: Variable) -> Variable: ...
+@overload
+def log(x: Real) -> Constant: ...
+def log(x: Variable | Real) -> Variable | Constant:
     """The natural logarithm of a positive variable or constant."""
     if not isinstance(x, Variable):
         return constant(x).log()

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 from precisionlab.deadline import NEVER, Deadline
 from precisionlab.operations.branches import Branch, branches_of_power
@@ -108,7 +108,11 @@ def power(x: Any, y: Any) -> Any:
     return Power(x, exponent)
 
 
-def sqrt(x: Variable | Real) -> Any:
+@overload
+def sqrt(x: Variable) -> Variable: ...
+@overload
+def sqrt(x: Real) -> Constant: ...
+def sqrt(x: Variable | Real) -> Variable | Constant:
     """The square root of a non-negative variable or constant."""
     return power(x, HALF) if isinstance(x, Variable) else constant(x).sqrt()
 

@@ -1,13 +1,11 @@
 """What every proof in balls needs."""
 
-from typing import Any
-
 from flint import arb, ctx
 
+from precisionlab.backends.numbers import Ball, Z
 from precisionlab.problems.constants import Constant
 
-Ball = Any
-"""An arb, or an acb for a complex problem."""
+__all__ = ["INFINITY", "Ball", "Z", "ball", "least"]
 
 INFINITY = arb.pos_inf()
 

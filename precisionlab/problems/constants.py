@@ -13,6 +13,7 @@ import numpy as np
 from flint import arb, fmpq
 
 from precisionlab import limits
+from precisionlab.backends import Number
 from precisionlab.errors import InputError, LimitError, UndecidedError
 from precisionlab.problems import ties
 from precisionlab.problems.constant_operations import IN_BALLS, form_of, spelling
@@ -22,6 +23,8 @@ from precisionlab.problems.normal_form import Form
 from precisionlab.threads import workprec
 
 Real: TypeAlias = Union["Constant", int, float, Fraction, Decimal, str]
+_Operand: TypeAlias = Real | Number
+"""A backend's number is refused when the code runs. It is here so that two `Point`s, of one kind, can be combined."""
 
 _FIRST_BITS = 256
 _BITS_BEFORE_A_PROOF = 2048
@@ -156,34 +159,34 @@ class Constant(Node):
     def __ge__(self, other: Real) -> bool:
         return _compare(self, constant(other)) >= 0
 
-    def __add__(self, other: Real) -> "Constant":
+    def __add__(self, other: _Operand) -> "Constant":
         return _arithmetic(_add, self, other)
 
-    def __radd__(self, other: Real) -> "Constant":
+    def __radd__(self, other: _Operand) -> "Constant":
         return _arithmetic(_add, other, self)
 
-    def __sub__(self, other: Real) -> "Constant":
+    def __sub__(self, other: _Operand) -> "Constant":
         return _arithmetic(_subtract, self, other)
 
-    def __rsub__(self, other: Real) -> "Constant":
+    def __rsub__(self, other: _Operand) -> "Constant":
         return _arithmetic(_subtract, other, self)
 
-    def __mul__(self, other: Real) -> "Constant":
+    def __mul__(self, other: _Operand) -> "Constant":
         return _arithmetic(_multiply, self, other)
 
-    def __rmul__(self, other: Real) -> "Constant":
+    def __rmul__(self, other: _Operand) -> "Constant":
         return _arithmetic(_multiply, other, self)
 
-    def __truediv__(self, other: Real) -> "Constant":
+    def __truediv__(self, other: _Operand) -> "Constant":
         return _arithmetic(_divide, self, other)
 
-    def __rtruediv__(self, other: Real) -> "Constant":
+    def __rtruediv__(self, other: _Operand) -> "Constant":
         return _arithmetic(_divide, other, self)
 
-    def __pow__(self, other: Real) -> "Constant":
+    def __pow__(self, other: _Operand) -> "Constant":
         return _arithmetic(_power, self, other)
 
-    def __rpow__(self, other: Real) -> "Constant":
+    def __rpow__(self, other: _Operand) -> "Constant":
         return _arithmetic(_power, exact_base(other, self), self)
 
     def __pos__(self) -> "Constant":

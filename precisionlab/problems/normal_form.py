@@ -216,7 +216,7 @@ def _primes(n: int) -> tuple[tuple[Atom, Fraction], ...]:
     for prime in _SMALL_PRIMES if n >> 64 else ():
         rest, k = gmpy2.remove(rest, prime)
         factors.append((prime, k))
-    factors += [(rest, 1)] if rest >> 64 else fmpz(int(rest)).factor()
+    factors += [(rest, 1)] if rest >> 64 else [(int(prime), power) for prime, power in fmpz(int(rest)).factor()]
     return tuple((atom(Kind.PRIME, rational(int(prime))), Fraction(int(k))) for prime, k in factors if k)
 
 

@@ -67,7 +67,7 @@ class Claim:
         is_negative, digits, exponent = Decimal(published).as_tuple()
         sides = (-1, 0.5) if is_negative else (-0.5, 1)
         with ctx.workprec(4 * len(digits) + 64):
-            lower, upper = (arb(published) + side * arb(10) ** exponent for side in sides)
+            lower, upper = (arb(published) + side * arb(10) ** int(exponent) for side in sides)
         return cls._between(where, statement, published, ours, lower, upper, len(digits) + 2, verdict)
 
     @classmethod

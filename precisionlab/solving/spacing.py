@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from flint import arb
 
 from precisionlab import limits
-from precisionlab.backends import BallBackend, Snapshot
+from precisionlab.backends import BallBackend, Snapshot, as_arb
 from precisionlab.errors import InputError
 from precisionlab.language import parse
 from precisionlab.language.tokens import split_values
@@ -44,7 +44,7 @@ class Spacing:
         digits = max(_DIGITS, math.ceil(closeness) + _DIGITS_OF_A_STEP)
         limits.DIGITS.check(digits)
         with (b := BallBackend(4 * digits + 128)).scope():
-            start, stop = b.real(self.start), b.real(self.stop)
+            start, stop = as_arb(b.real(self.start)), as_arb(b.real(self.stop))
             if self.is_geometric:
                 points = [start * ((stop / start).log() * k / steps).exp() for k in range(1, steps)]
             else:

@@ -78,7 +78,7 @@ def check_alone(run: Run) -> Iterator[Finding]:
     ball, (least, most) = _ball(run), run.enclosure.problem.bounds
     yield _judged(Check.FINITE, ball.is_finite() or ball.is_exact(), (run,))
     if (least, most) != (None, None):
-        outside = (least is not None and ball < least) or (most is not None and ball > most)
+        outside = (least is not None and ball.real < least) or (most is not None and ball.real > most)
         yield _judged(Check.RANGE, not outside, (run,), ball)
     if ball.is_finite() and run.enclosure.digits:
         radius = max(ball.real.rad(), ball.imag.rad()) * arb(10) ** run.enclosure.digits
@@ -91,7 +91,7 @@ def check_precisions(coarse: Run, fine: Run) -> Iterator[Finding]:
         return
     wide, narrow = _ball(coarse), _ball(fine)
     if fine.outcome == Outcome.PROVED and not wide.is_exact():
-        holds = wide.overlaps(narrow) and _printed(coarse.enclosure).contains(acb(narrow))
+        holds = acb(wide).overlaps(narrow) and _printed(coarse.enclosure).contains(acb(narrow))
         yield _judged(Check.CONTAINS, holds, (coarse, fine), wide, narrow)
     else:
         yield _overlap(Check.OVERLAPS, coarse, fine)

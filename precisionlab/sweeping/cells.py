@@ -77,8 +77,8 @@ def _run(cell: Cell) -> dict[str, Any]:
     bound = None
     if cell.method.rounding_bound and not isinstance(b, BallBackend):
         with (balls := BallBackend(64)).scope():
-            bound = cell.method.rounding_bound(cell.problem, b, cell.settings, balls)
-            bound = None if bound is None else balls.snapshot(bound).to_json()
+            ball = cell.method.rounding_bound(cell.problem, b, cell.settings, balls)
+            bound = None if ball is None else balls.snapshot(ball).to_json()
     return {
         "snapshot": estimate.snapshot and estimate.snapshot.to_json(),
         "status": estimate.status.value,

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from precisionlab.backends import Backend, Number
+from precisionlab.backends import Backend
 from precisionlab.backends.exact import GUARD_BITS
 from precisionlab.backends.objects import elementwise
 from precisionlab.threads import workprec
 from precisionlab.tracing.sites import Refusal, Site, current_site
-from precisionlab.tracing.values import Traced, as_array, is_double, mapped
+from precisionlab.tracing.values import Raw, Traced, as_array, is_double, mapped
 
 _CONSTANTS: dict[float, Callable[[], arb]] = {
     math.pi: arb.pi,
@@ -63,13 +63,13 @@ class Arithmetic(ABC):
         """The lines at which balls overlapped and were taken as equal."""
 
     @abstractmethod
-    def recompute(self, x: Any) -> Number | None:
+    def recompute(self, x: Any) -> Raw | None:
         """Doubles that a module made as it was imported, made again on the backend. None if that cannot be done."""
 
     def note(self, topic: str, text: str) -> None:
         self.notes.setdefault((current_site(), topic), text)
 
-    def wrap(self, raw: Number, is_python: bool = False) -> Traced:
+    def wrap(self, raw: Raw, is_python: bool = False) -> Traced:
         return Traced(self, raw, is_python)  # type: ignore[arg-type]
 
     def real(self, x: Any) -> Traced:
@@ -89,7 +89,7 @@ class Arithmetic(ABC):
         """Nested arguments, with their doubles taken as given."""
         return mapped(lambda y: self.wrap(self.read(y), type(y) in (float, complex)) if is_double(y) else y, x)
 
-    def enter(self, x: Any) -> Number:
+    def enter(self, x: Any) -> Raw:
         if isinstance(x, Traced):
             if x.run is not self:
                 raise Refusal("a value is left over from another run: the function keeps state between calls")
@@ -109,7 +109,7 @@ class Arithmetic(ABC):
             raise Refusal(f"a value of type {type(x).__name__} is used as a number")
         return self.read(array[()] if isinstance(x, np.generic) else array)
 
-    def _enter_doubles(self, x: Any) -> Number:
+    def _enter_doubles(self, x: Any) -> Raw:
         flat = np.ravel(x)
         suspect = next(filter(looks_computed, [*flat.real.tolist(), *flat.imag.tolist()]), None)
         if suspect is None:
@@ -123,7 +123,7 @@ class Arithmetic(ABC):
             )
         return self.read(x) if again is None else again
 
-    def _as_fractions(self, x: Any) -> Number | None:
+    def _as_fractions(self, x: Any) -> Raw | None:
         """Without source to rewrite, Python divides integers itself. Small ones can be told from the result."""
         doubles = np.ravel(x).tolist()
         if np.iscomplexobj(x) or not np.isfinite(doubles).all():
@@ -139,10 +139,10 @@ class Arithmetic(ABC):
         raw = self.enter(fractions).reshape(np.shape(x))
         return raw if isinstance(x, np.ndarray) else raw[()]
 
-    def exact(self, x: int | Fraction | Decimal) -> Number:
+    def exact(self, x: int | Fraction | Decimal) -> Raw:
         return self.backend.real(x)
 
-    def read(self, x: Any) -> Number:
+    def read(self, x: Any) -> Raw:
         """Machine numbers, rounded once from what they stand for."""
         b, array = self.backend, np.asarray(x)
         if array.dtype in (np.float16, np.float32, np.complex64):
@@ -155,26 +155,26 @@ class Arithmetic(ABC):
             raw = np.array(entries, as_array(b.real(0)).dtype)[places.ravel()].reshape(array.shape)
         return raw if isinstance(x, np.ndarray) else raw[()]
 
-    def _stacked(self, raws: list[Number]) -> Number:
+    def _stacked(self, raws: list[Raw]) -> Raw:
         if not raws:
             return self.read(np.zeros(0))
         return np.stack([as_array(raw) for raw in self.alike(raws)])
 
-    def alike(self, raws: list[Number]) -> list[Number]:
+    def alike(self, raws: list[Raw]) -> list[Raw]:
         return list(map(self.promote, raws)) if any(map(self.is_complex, raws)) else raws
 
-    def is_complex(self, raw: Number) -> bool:
+    def is_complex(self, raw: Raw) -> bool:
         if isinstance(raw, np.ndarray):
             return raw.dtype.kind == "c" or (raw.size > 0 and isinstance(raw.flat[0], self.types[1]))
         return isinstance(raw, self.types[1])
 
-    def promote(self, raw: Number) -> Number:
+    def promote(self, raw: Raw) -> Raw:
         if self.is_complex(raw):
             return raw
         promoted = self.backend.complex(raw)
         return as_array(promoted) if isinstance(raw, np.ndarray) else promoted
 
-    def mended(self, raw: Any) -> Number:
+    def mended(self, raw: Any) -> Raw:
         """What NumPy made from raw values, in which it may have left its own integers and wider types."""
         array = as_array(raw)
         if array.dtype != object:
@@ -185,13 +185,13 @@ class Arithmetic(ABC):
         if len(found) < 2 and found <= set(self.types):
             return raw
 
-        def entry(x: Any) -> Number:
+        def entry(x: Any) -> Raw:
             x = x if isinstance(x, self.types) else self.enter(x)
             return self.promote(x) if self.types[1] in found else x
 
         return elementwise(entry, raw)
 
-    def doubles(self, raw: Number) -> Any:
+    def doubles(self, raw: Raw) -> Any:
         """For printing and hashing only."""
         array = np.asarray(elementwise(complex, raw), complex) if self.is_complex(raw) else self.backend.to_float(raw)
         return array if np.ndim(array) else np.asarray(array).item()

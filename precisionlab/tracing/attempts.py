@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.backends import Backend, Number
+from precisionlab.backends import Backend
 from precisionlab.deadline import Deadline
 from precisionlab.errors import UnsupportedError
 from precisionlab.problems.constants import Constant
@@ -19,13 +19,13 @@ from precisionlab.results.status import Status
 from precisionlab.tracing.run import Run
 from precisionlab.tracing.sites import Endless, Refusal, enter, located, site_of
 from precisionlab.tracing.state import State
-from precisionlab.tracing.values import Traced, as_array, leaves, mapped
+from precisionlab.tracing.values import Raw, Traced, as_array, leaves, mapped
 
 
 @dataclass
 class Attempt:
     result: Any = None
-    numbers: list[Number] = field(default_factory=list)
+    numbers: list[Raw] = field(default_factory=list)
     """Every number in the result, in order."""
     status: Status = Status.OK
     message: str = ""

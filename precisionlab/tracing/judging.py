@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import acb, arb
 
-from precisionlab.backends import BallBackend, Number, Snapshot
+from precisionlab.backends import BallBackend, Snapshot
 from precisionlab.errors import InputError, UnableError, UnsupportedError
 from precisionlab.results.accuracy import RelativeError, relative_distance
 from precisionlab.results.status import Status
@@ -15,6 +15,7 @@ from precisionlab.threads import workprec
 from precisionlab.tracing.attempts import Attempt, Call
 from precisionlab.tracing.shadow import WideBackend
 from precisionlab.tracing.sites import located
+from precisionlab.tracing.values import Raw
 
 _MOST_BITS = 12_000
 _SPARE_BITS = 16
@@ -22,7 +23,7 @@ _SLOW_SECONDS = 5
 """After a run this long, no wider one is tried for the sake of entries that may be exactly 0."""
 
 
-def ball_of(x: Number) -> Any:
+def ball_of(x: Raw) -> Any:
     """Exactly; a ball's midpoint."""
     if isinstance(x, arb | acb):
         return x.mid()
@@ -46,7 +47,7 @@ class Standard:
 
     balls: Sequence[Any]
 
-    def errors(self, numbers: Sequence[Number]) -> Iterator[arb]:
+    def errors(self, numbers: Sequence[Raw]) -> Iterator[arb]:
         """Relative errors. An entry that cannot be told from 0 is measured against the largest entry."""
         largest = max((abs(x).mid() for x in self.balls if x.is_finite() and not x.contains(0)), default=None)
         for value, ball in zip(map(ball_of, numbers), self.balls, strict=True):
@@ -57,7 +58,7 @@ class Standard:
             else:
                 yield relative_distance(value, ball * 0 if _may_be_zero(ball) else ball)
 
-    def error(self, numbers: Sequence[Number]) -> RelativeError:
+    def error(self, numbers: Sequence[Raw]) -> RelativeError:
         """The worst. A result of another length has no correct digit."""
         if len(numbers) != len(self.balls):
             return RelativeError.of(arb("inf"))

@@ -1,7 +1,10 @@
 """The lines at which a function loses digits in doubles."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
+
+from flint import arb
 
 from precisionlab.errors import UnableError
 from precisionlab.results.status import Status
@@ -43,7 +46,9 @@ def find_losses(call: Call, exact: Exact, own: Attempt) -> list[Loss]:
         raise UnableError(f"the search for lost digits did not finish: {shadow.message}")
     charges: Charges = {}
     same_length = len(shadow.numbers) == len(exact.balls)
-    errors = exact.errors([pair.double for pair in shadow.numbers]) if same_length else [1] * len(shadow.numbers)
+    errors: Iterable[arb | int] = (
+        exact.errors([pair.double for pair in shadow.numbers]) if same_length else [1] * len(shadow.numbers)
+    )
     for pair, error in zip(shadow.numbers, errors, strict=True):
         for key, digits in pair.charges.items():
             charges[key] = max(charges.get(key, 0.0), min(digits, digits_lost(float(error))))

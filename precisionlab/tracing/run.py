@@ -12,7 +12,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from precisionlab.backends import Backend, Number
+from precisionlab.backends import Backend
 from precisionlab.deadline import Deadline
 from precisionlab.tracing import coverage, hooks, source
 from precisionlab.tracing.coverage.forms import cast
@@ -22,7 +22,7 @@ from precisionlab.tracing.rules import Function, Rule, Rules, is_real
 from precisionlab.tracing.sites import Endless, Refusal, Site, Stop, author, call_name
 from precisionlab.tracing.sourceless import without_source
 from precisionlab.tracing.state import State
-from precisionlab.tracing.values import FUNCTION_METHODS, UFUNCS, Traced, is_double, leaves
+from precisionlab.tracing.values import FUNCTION_METHODS, UFUNCS, Raw, Traced, is_double, leaves
 
 _PYTHON_SCALARS = (int, bool, float, complex)
 _TAKE_FUNCTIONS = (map, filter, sorted, min, max, reduce, itertools.accumulate, itertools.starmap)
@@ -258,5 +258,5 @@ class Run(Rules):
             raise Refusal(refusal)
         return result
 
-    def recompute(self, x: Any) -> Number | None:
+    def recompute(self, x: Any) -> Raw | None:
         return self._definitions.recompute(x)

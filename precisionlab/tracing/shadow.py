@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.backends import Array, BallBackend, Number
+from precisionlab.backends import Array, BallBackend
 from precisionlab.backends.multiprecision import MultiprecisionBackend
 from precisionlab.backends.objects import elementwise
 from precisionlab.deadline import Deadline
@@ -18,7 +18,7 @@ from precisionlab.tracing.rules import Function, Rule
 from precisionlab.tracing.run import Run
 from precisionlab.tracing.sites import Site, current_site
 from precisionlab.tracing.state import State
-from precisionlab.tracing.values import Traced, as_array, is_double
+from precisionlab.tracing.values import Raw, Traced, as_array, is_double
 
 _PRODUCTS = (np.multiply, np.divide, np.prod, np.cumprod)
 
@@ -35,7 +35,7 @@ class WideBackend(MultiprecisionBackend):
         return self.array(result)
 
 
-def _field(name: str, raw: Number, dtype: type) -> Any:
+def _field(name: str, raw: Raw, dtype: type) -> Any:
     if isinstance(raw, np.ndarray):
         return np.array([getattr(pair, name) for pair in raw.flat], dtype).reshape(raw.shape)
     return getattr(raw, name)
@@ -50,23 +50,23 @@ class ShadowRun(Run):
         self._wide = Run(backend, deadline, math.inf, state)
         self._wide.raises_as_python = False
 
-    def paired(self, doubles: Any, raw: Number) -> Number:
+    def paired(self, doubles: Any, raw: Raw) -> Raw:
         is_complex = np.iscomplexobj(doubles) or self._wide.is_complex(raw)
         doubles = np.asarray(doubles, complex if is_complex else float)
         pairs = elementwise(self.types[is_complex], doubles if doubles.ndim else doubles.item(), as_array(raw)[()])
         return as_array(pairs) if isinstance(raw, np.ndarray) else pairs
 
-    def exact(self, x: int | Fraction | Decimal) -> Number:
+    def exact(self, x: int | Fraction | Decimal) -> Raw:
         wide = self._wide.exact(x)
         pair = Pair(float(wide), wide)
         if pair.error > blame.UNIT:  # out of range
             blame.charge(pair, current_site(), Cause.ROUNDING, [])
         return pair
 
-    def read(self, x: Any) -> Number:
+    def read(self, x: Any) -> Raw:
         return self.paired(x, self._wide.read(x))
 
-    def promote(self, raw: Number) -> Number:
+    def promote(self, raw: Raw) -> Raw:
         def promoted(pair: Pair) -> Pair:
             result = ComplexPair(complex(pair.double), self.backend.complex(pair.wide))
             result.charges = pair.charges
@@ -76,14 +76,14 @@ class ShadowRun(Run):
             return raw
         return as_array(elementwise(promoted, raw)) if isinstance(raw, np.ndarray) else promoted(raw)
 
-    def doubles(self, raw: Number) -> Any:
+    def doubles(self, raw: Raw) -> Any:
         return _field("double", raw, complex if self.is_complex(raw) else float)
 
-    def is_finite(self, raw: Number) -> bool:
+    def is_finite(self, raw: Raw) -> bool:
         return bool(np.isfinite(raw.double))
 
     def _both(
-        self, kind: str, rule: Rule, original: Function, raws: list[Number], options: Any, keywords: Any
+        self, kind: str, rule: Rule, original: Function, raws: list[Raw], options: Any, keywords: Any
     ) -> tuple[Any, Any]:
         """The function's own result on the doubles, and the rule's on the wide floats."""
         with self._wide.active():

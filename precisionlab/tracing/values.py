@@ -8,8 +8,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from precisionlab.backends import Array, Number
+from precisionlab.backends import Array
 from precisionlab.tracing.sites import Refusal
+
+Raw = Any
+"""What a traced value holds, or an array of them: a backend's number, an exact one, or a run's own kind."""
 
 UFUNCS: dict[str, np.ufunc] = {
     "add": np.add,
@@ -47,10 +50,10 @@ class Owner(Protocol):
 
     def call(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Any: ...
     def operate(self, ufunc: Callable[..., Any], *operands: Any) -> Any: ...
-    def enter(self, x: Any) -> Number: ...
-    def is_complex(self, raw: Number) -> bool: ...
-    def promote(self, raw: Number) -> Number: ...
-    def doubles(self, raw: Number) -> Any: ...
+    def enter(self, x: Any) -> Raw: ...
+    def is_complex(self, raw: Raw) -> bool: ...
+    def promote(self, raw: Raw) -> Raw: ...
+    def doubles(self, raw: Raw) -> Any: ...
 
 
 def is_operand(x: object) -> bool:
@@ -72,7 +75,7 @@ class Traced:
     __lt__: _Operator
     __le__: _Operator
 
-    def __init__(self, run: Owner, raw: Number, is_python: bool = False) -> None:
+    def __init__(self, run: Owner, raw: Raw, is_python: bool = False) -> None:
         self.run, self.raw = run, raw
         self.is_python = is_python
         """Whether it stands for Python's float, which raises errors where NumPy's gives inf or NaN."""
@@ -234,7 +237,7 @@ class _View(Traced):
         self._write_back(self)
 
 
-def as_array(raw: Number) -> Array:
+def as_array(raw: Raw) -> Array:
     if isinstance(raw, np.ndarray | np.generic):
         return np.asarray(raw)
     array = np.empty((), object)

@@ -70,7 +70,7 @@ def _grid(piece: Standard, grid: Grid, deadline: Deadline) -> dict[float, tuple[
         else:
             tail = piece.tail(side, arb(x))
         tail = tail if tail.is_finite() else arb(0).union(1)
-        tails[x] = (tail, 1 - tail)[::-side]
+        tails[x] = (tail, 1 - tail) if side < 0 else (1 - tail, tail)
 
     evaluate(lower, centre, upper)
     share = 1.5 * (2 * math.log(1 / grid.depth) + 3) / grid.cells

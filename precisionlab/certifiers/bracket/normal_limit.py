@@ -46,10 +46,14 @@ def count_limit(mean: arb, variance: arb) -> NormalLimit:
     return NormalLimit(mean, variance.sqrt(), berry_esseen_bound(variance, variance))
 
 
+def _rough_mean(request: Request, term: Variable) -> arb:
+    return request.prove(Moment(term, 1), 1)
+
+
 def _limit(terms: Terms, request: Request) -> NormalLimit:
     mean = variance = third = arb(0)
     for term, copies in terms:
-        without_a_last_resort(request, partial(request.prove, Moment(term, 1), 1))
+        without_a_last_resort(request, partial(_rough_mean, request, term))
         m4, m3, m2, m1 = (request.prove(Moment(term, k)) for k in (4, 3, 2, 1))
         second, fourth = m2 - m1 * m1, m4 - m1 * (4 * m3 - m1 * (6 * m2 - 3 * m1 * m1))
         mean, variance = mean + copies * m1, variance + copies * second

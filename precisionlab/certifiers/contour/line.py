@@ -65,7 +65,7 @@ class Line(Contour):
 
     def discretisation_bound(self) -> arb:
         """The sum is Σ_j exp(-cjT) F(x + jT). The lines on either side bound the terms with j ≠ 0."""
-        return sum(geometric_tail(bound, distance * self.period) for distance, bound in self._sides)
+        return sum((geometric_tail(bound, distance * self.period) for distance, bound in self._sides), arb(0))
 
     def truncation_bound(self, count: int) -> arb:
         return line_tail_bound(self.integrand, self.c, count * self.step)

@@ -41,7 +41,7 @@ def _enclose(problem: Cdf | Sf | Pdf, request: Request) -> arb:
         raise UnableError("the point has no logarithm")
 
     def of_logarithm(quantity: type[Cdf | Sf | Pdf]) -> arb:
-        return CONTOUR.enclose(quantity(log(abs(x)), abs(problem.x).log()), request)
+        return CONTOUR.enclose(quantity(log(abs(x)), abs(problem.x).log()), request).real
 
     if isinstance(problem, Pdf):
         return of_logarithm(Pdf) / ball(abs(problem.x)) / (1 + is_symmetric)

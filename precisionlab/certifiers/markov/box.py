@@ -69,7 +69,7 @@ class Box:
             transition = Transition(source, target, *self._step(rho), rule, self.deadline)
             for _ in range(repeats):
                 masses = transition.apply(masses, self.log_accuracy)
-        return sum(map(sum, masses))
+        return sum((sum(panel, arb(0)) for panel in masses), arb(0))
 
     def rule_error(self) -> arb:
         """A bound on |F(U)/rule_value - 1|."""

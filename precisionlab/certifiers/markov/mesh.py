@@ -93,7 +93,7 @@ class Mesh:
 
 def make_mesh(lower: arb, length: arb, width: arb, slope: arb, log_accuracy: float, upper_slope: arb = _LEVEL) -> Mesh:
     """Equal panels that suit the width, the first and last of them cut ever finer if the slopes need it."""
-    count = int((length / (width * 1.6 * math.sqrt(log_accuracy))).mid().floor().unique_fmpz()) + 1
+    count = int((length / (width * 1.6 * math.sqrt(log_accuracy))).mid().floor().fmpz()) + 1
     if count == 1 and (slope.min(upper_slope) * length).mid() > 2 * log_accuracy:
         count = 2
     share = fmpq(1, count)

@@ -79,7 +79,7 @@ class Transition:
 
     def apply(self, masses: Masses, log_accuracy: float) -> Masses:
         masses = masses[:: self.direction]
-        totals = [sum(panel) for panel in masses]
+        totals = [sum(panel, arb(0)) for panel in masses]
         before, after = [arb(0), *accumulate(totals)], [*reversed(list(accumulate(reversed(totals)))), arb(0)]
         log_totals, log_samples = _logs(totals), _logs([panel[k] for panel in masses for k in self.sampled])
         sums, pairs = [], []

@@ -72,12 +72,14 @@ def _combined(operation: Callable[[arb, arb], arb], terms: Sequence[tuple[Ceilin
         return UNKNOWN
     join = partial(joined_poles, operation)
     poles = in_pairs(join, (repeated(join, ceiling.poles, copies) for ceiling, copies in terms))
-    return Ceiling(sum(ceiling.height * copies for ceiling, copies in terms), poles)
+    return Ceiling(sum((ceiling.height * copies for ceiling, copies in terms), arb(0)), poles)
 
 
 def _added(terms: Iterable[tuple[arb, Ceiling]]) -> Ceiling:
     weighted = [ceiling.moved(abs(weight)) for weight, ceiling in terms]
-    return Ceiling(sum(each.height for each in weighted), tuple(pole for each in weighted for pole in each.poles))
+    return Ceiling(
+        sum((each.height for each in weighted), arb(0)), tuple(pole for each in weighted for pole in each.poles)
+    )
 
 
 @dataclass
@@ -160,7 +162,7 @@ def _scaled_sum(flat: Ceiling, terms: Sequence[tuple[Ceiling, int]]) -> Ceiling:
     n = sum(copies for _, copies in terms)
     if not all(ceiling.is_known for ceiling, _ in terms):
         return UNKNOWN
-    height = n * sum(ceiling.height * copies for ceiling, copies in terms)
+    height = n * sum((ceiling.height * copies for ceiling, copies in terms), arb(0))
     if not (sizes := [pole.abs_upper() for ceiling, _ in terms for pole in ceiling.poles]):
         return Ceiling(height)
     return Ceiling(height + flat.height * n * max(sizes), flat.poles)

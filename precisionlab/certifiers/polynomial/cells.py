@@ -179,7 +179,7 @@ class Grade:
 def _floor(mantissa: fmpz, exponent: fmpz) -> fmpz:
     if exponent >= 0:
         return mantissa << int(exponent)
-    return mantissa >> int(min(-exponent, mantissa.bit_length() + 1))
+    return mantissa >> min(int(-exponent), mantissa.bit_length() + 1)
 
 
 grade = lru_cache(maxsize=16)(Grade)

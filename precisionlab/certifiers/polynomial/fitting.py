@@ -23,7 +23,7 @@ from precisionlab.certifiers.polynomial.parts import PRECISION_OF_MAPS, Part
 from precisionlab.certifiers.polynomial.sources import Patch
 from precisionlab.deadline import Deadline
 from precisionlab.errors import UnableError
-from precisionlab.problems.balls import INFINITY, Ball, ball
+from precisionlab.problems.balls import INFINITY, Z, ball
 
 _MOST_CELLS = 20_000
 _FARTHEST_LEVEL = 2**12
@@ -38,7 +38,7 @@ class Tilt(NamedTuple):
     rate: arb
     centre: arb
 
-    def at(self, x: Ball) -> Ball:
+    def at(self, x: Z) -> Z:
         return (self.rate * (x - self.centre)).exp()
 
     def greatest(self, a: arb, b: arb) -> arb:
@@ -140,7 +140,7 @@ class _Fitting:
             self.assembly.error += found[1]
         return found is not None
 
-    def _backward(self, u: Ball) -> tuple[Ball, Ball]:
+    def _backward(self, u: Z) -> tuple[Z, Z | arb]:
         x, factor = self.part.backward(u)
         return x, factor if self.tilt is None else factor * self.tilt.at(u)
 

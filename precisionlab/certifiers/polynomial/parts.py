@@ -8,7 +8,7 @@ from flint import acb, arb, ctx
 
 from precisionlab.certifiers.polynomial.density import Density
 from precisionlab.certifiers.polynomial.sources import CellSource, PieceSource, Source
-from precisionlab.problems.balls import INFINITY, Ball, ball
+from precisionlab.problems.balls import INFINITY, Z, ball
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.pieces.piece import Piece
 
@@ -36,7 +36,7 @@ class Linear:
     def forward(self, x: arb) -> arb:
         return self._balls[0] * x + self._balls[2]
 
-    def backward(self, u: Ball) -> tuple[Ball, Ball]:
+    def backward(self, u: Z) -> tuple[Z, Z | arb]:
         """The inverse and its derivative. Neither is finite unless the inverse is analytic on the ball."""
         _, factor, shift = self._balls
         return (u - shift) * factor, factor
@@ -50,7 +50,7 @@ class Exponential:
     def forward(self, x: arb) -> arb:
         return x.exp()
 
-    def backward(self, u: Ball) -> tuple[Ball, Ball]:
+    def backward(self, u: Z) -> tuple[Z, Z | arb]:
         return u.log(analytic=True) if isinstance(u, acb) else u.log(), 1 / u
 
 
@@ -62,7 +62,7 @@ class Logarithm:
     def forward(self, x: arb) -> arb:
         return x.log()
 
-    def backward(self, u: Ball) -> tuple[Ball, Ball]:
+    def backward(self, u: Z) -> tuple[Z, Z | arb]:
         return (x := u.exp()), x
 
 
@@ -147,9 +147,9 @@ class Part:
             x = step.forward(x)
         return x
 
-    def backward(self, u: Ball) -> tuple[Ball, Ball]:
+    def backward(self, u: Z) -> tuple[Z, Z | arb]:
         """The point of the source, and the factor that turns the source's density there into the part's."""
-        factor = self.weight if self.is_increasing else -self.weight
+        factor: Z | arb = self.weight if self.is_increasing else -self.weight
         for step in reversed(self.steps):
             u, derivative = step.backward(u)
             factor *= derivative

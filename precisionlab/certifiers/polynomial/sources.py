@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Protocol
 
-from flint import acb, arb, arb_poly, ctx, fmpz, fmpz_poly
+from flint import acb, arb, arb_poly, ctx, fmpq, fmpz, fmpz_poly
 
 from precisionlab.certifiers.polynomial.cells import NOTHING, Cell, Grade, edge, mass, moduli
 from precisionlab.certifiers.polynomial.density import Density
@@ -106,7 +106,9 @@ class CellSource:
     @cached_property
     def _masses_before(self) -> list[arb]:
         with ctx.workprec(self.grade.scale):
-            return [self.grade.real(each) for each in accumulate((mass(patch.p) for patch in self._row[1]), initial=0)]
+            return [
+                self.grade.real(each) for each in accumulate((mass(patch.p) for patch in self._row[1]), initial=fmpq(0))
+            ]
 
     def _span(self, a: arb, b: arb) -> tuple[arb, arb, int, int]:
         """Exact ends round the balls, and the first and the last patch between them."""
@@ -121,7 +123,7 @@ class CellSource:
 
     def variation_bound(self, a: arb, b: arb) -> arb:
         (edges, patches), (low, high, first, last) = self._row, self._span(a, b)
-        total = self.grade.real(max(self._heights_before[last] - self._heights_before[first + 1], 0))
+        total = self.grade.real(max(self._heights_before[last] - self._heights_before[first + 1], fmpz(0)))
         for i in {first, last}:
             if patches[i].p:
                 overlap = min(high, edges[i]) - max(low, edges[i - 1])

@@ -103,7 +103,7 @@ def _floors(terms: Sequence[Term], medians: list[Constant], gap: Constant) -> li
 def _above(x: Constant, scale: Constant) -> Constant:
     """A point a little above x, on that scale, at which cells can end."""
     step = Fraction(2) ** (math.floor(float(ball(scale).log()) / math.log(2)) - _BITS_OF_A_CUT)
-    steps = wide_ball(x / step).upper().ceil().unique_fmpz()
+    steps = wide_ball(x / step).upper().ceil().fmpz()
     return constant(step * int(steps))
 
 

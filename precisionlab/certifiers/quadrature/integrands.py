@@ -7,7 +7,7 @@ from math import inf
 from flint import acb, arb
 
 from precisionlab.errors import UnableError
-from precisionlab.problems.balls import INFINITY, Ball, ball, least
+from precisionlab.problems.balls import INFINITY, Z, ball, least
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.pieces.adaptive import well_apart
 from precisionlab.problems.pieces.piece import Exponent, Piece, Point
@@ -60,7 +60,7 @@ class AlongRun:
         self.length = arb(1) if isinstance(run.end, Constant) else INFINITY
         self.at_own_end = compare(run.end, end_of(piece, run.side)) == 0
 
-    def x(self, w: Ball) -> Ball:
+    def x(self, w: Z) -> Z:
         return self.origin + self.step * w
 
     def is_end(self, w: arb) -> bool:
@@ -120,7 +120,7 @@ class PairIntegrand(AlongRun):
             other_end if self.at_other_end and isinstance(other_end, Constant) else level.t - run.origin
         )
 
-    def y(self, w: Ball) -> Ball:
+    def y(self, w: Z) -> Z:
         if not self.is_product:
             return self.y_origin - self.step * w
         return self.t / self.x(w)

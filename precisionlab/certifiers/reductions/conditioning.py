@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from flint import arb, ctx
 
-from precisionlab.backends import BallBackend
+from precisionlab.backends import BallBackend, as_arb
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.expressions import exactly, known_variable
 from precisionlab.certifiers.reductions.cases import (
@@ -117,7 +117,9 @@ class _DensityCeiling(Calculus[arb]):
         return INFINITY
 
     def family(self, x: Variable) -> arb:
-        return x.pdf(BallBackend(ctx.prec), x.mode) if isinstance(x, Family) and x.mode is not None else INFINITY
+        return (
+            as_arb(x.pdf(BallBackend(ctx.prec), x.mode)) if isinstance(x, Family) and x.mode is not None else INFINITY
+        )
 
     def affine(self, base: Variable, scale: Constant, shift: Constant) -> arb:
         return self.of(base) / abs(ball(scale))

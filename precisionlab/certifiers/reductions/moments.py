@@ -5,7 +5,7 @@ from functools import partial
 
 from flint import arb, ctx
 
-from precisionlab.backends import BallBackend
+from precisionlab.backends import BallBackend, as_arb, as_number
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.expressions import exactly, known_variable
 from precisionlab.certifiers.reductions.cases import cases, has_cases
@@ -41,7 +41,7 @@ class _Expectations:
             return arb(1)
         if step := _step(problem):
             b = BallBackend(ctx.prec)
-            return b.real(step.combine(b, [self.of(need) for need in step.needs]))
+            return as_arb(b.real(step.combine(b, [as_number(self.of(need)) for need in step.needs])))
         return (
             self._by_cases(problem.variable, problem.k) if _is_drawn(problem.variable) else self.request.prove(problem)
         )

@@ -176,7 +176,9 @@ class Search:
             positions = self.below.position, self.above.position
             middle = constant(_simplest((3 * low + 2 * high) / 5, (2 * low + 3 * high) / 5))
             is_wide = abs(positions[0] - positions[1]) > 1
-            if not self.probe(self.point(sum(positions) / 2, _FEWEST_BITS) if is_wide else middle, _FEWEST_BITS):
+            if not self.probe(
+                self.point(sum(positions, arb(0)) / 2, _FEWEST_BITS) if is_wide else middle, _FEWEST_BITS
+            ):
                 break
         return self.enclosure()
 

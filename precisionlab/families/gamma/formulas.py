@@ -5,7 +5,7 @@ from math import prod
 
 import numpy as np
 
-from precisionlab.backends import Backend, Number
+from precisionlab.backends import Backend, Number, as_arb, as_number
 from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.families.base import HalfLineFamily
 from precisionlab.numerics.guard_bits import rounded_once
@@ -136,13 +136,13 @@ class GammaLike(HalfLineFamily):
             lambda y: b.exp(self._log_mixture_tail(b, y, upper)),
         )
 
-    def _log_mixture_tail(self, b: Backend, y: Number, upper: bool) -> Number:
+    def _log_mixture_tail(self, b: Backend, y: Point, upper: bool) -> Number:
         a, mean = b.real(self.gamma_shape), b.real(self.mixing)
         at_zero = 0 if upper else float("-inf")
         return b.branch(y, lambda y: log_mixture(b, "sf" if upper else "cdf", a, mean, y), lambda _: at_zero, y)
 
     def _log_tail(self, b: Backend, x: Point, upper: bool) -> Number:
-        def usual(y: Number, _: Number) -> Number:
+        def usual(y: Number, _: object) -> Number:
             if self.mixing != 0:
                 return self._log_mixture_tail(b, y, upper)
             return -y if upper and self._is_exponential else log_gamma_tail(b, b.real(self.gamma_shape), y, upper)
@@ -190,7 +190,8 @@ class GammaLike(HalfLineFamily):
         if self.mixing == 0:
             return central
         # Kummer's function M(-order, a, -mixing), which only balls are asked for.
-        return central * b.real(-self.mixing).hypgeom_1f1(b.real(-order), b.real(self.gamma_shape))
+        z, a, c = (as_arb(b.real(x)) for x in (-self.mixing, -order, self.gamma_shape))
+        return central * as_number(z.hypgeom_1f1(a, c))
 
     def cgf(self, b: Backend, t: Number) -> Number:
         if self.p != 1:

@@ -2,7 +2,7 @@
 
 from flint import acb, arb, ctx
 
-from precisionlab.backends import BallBackend
+from precisionlab.backends import BallBackend, as_arb, as_number
 from precisionlab.families.gamma.formulas import GammaLike
 from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ZERO, Constant
@@ -68,7 +68,7 @@ class NoncentralPiece(Standard):
         return self.factor * self.power.size(z) * (-z.real.lower() / 2).exp() * self._series(z.abs_upper())
 
     def _tail(self, side: int, x: arb) -> arb:
-        return (self.family.sf if side > 0 else self.family.cdf)(self.backend, x)
+        return as_arb((self.family.sf if side > 0 else self.family.cdf)(self.backend, as_number(x)))
 
     def envelope(self, side: int, x: arb) -> Envelope | None:
         if side < 0:

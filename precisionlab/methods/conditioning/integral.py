@@ -35,11 +35,11 @@ class Ray:
         """Distances from the end, and their weights. The last are the furthest out."""
         count = math.ceil(math.asinh(reach / math.pi) * 2**level)
         s = b.ldexp(b.arange(0 if self.length else -count, count + 1), -level)
-        growth, slope = b.exp(-b.pi * b.sinh(s)), b.ldexp(b.pi * b.cosh(s), -level)
+        growth, slope = b.exp(b.sinh(s) * -b.pi), b.ldexp(b.pi * b.cosh(s), -level)
         if self.length is None:
-            distances = b.real(abs(self.end) if self.end != ZERO else ONE) * growth
+            distances = growth * b.real(abs(self.end) if self.end != ZERO else ONE)
             return distances, distances * slope
-        distances = b.real(self.length) * growth / (1 + growth)
+        distances = growth * b.real(self.length) / (1 + growth)
         weights = distances * slope / (1 + growth)
         weights[0] = weights[0] / 2
         return distances, weights
@@ -85,7 +85,7 @@ class Integral:
         return rays + [Ray(end, side, None) for end, side, bound in unbounded if bound is None]
 
     def value(self, b: Backend, level: int, reach: int) -> Number:
-        return sum(b.sum(terms) for _, terms in self._terms(b, level, reach))
+        return sum((b.sum(terms) for _, terms in self._terms(b, level, reach)), b.real(0))
 
     def sufficient_level(self, b: Backend, reach: int) -> int:
         """The first that agrees with the one before, but for rounding."""
@@ -134,13 +134,13 @@ class Integral:
 
         def near(t: Array, offsets: Array) -> Array:
             origin = x / ray.end
-            return self.inner.beside(b, name, origin, b.real(-origin) * offsets / t)
+            return self.inner.beside(b, name, origin, offsets * b.real(-origin) / t)
 
         def far(t: Array, _: Array) -> Array:
             return getattr(self.inner.law, name)(b, b.real(x) / t)
 
         values = b.branch(b.mid(b.abs(end) - 2 * b.abs(offsets)), near, far, t, offsets)
-        return values / b.abs(t) if name == "pdf" else values
+        return np.asarray(values / b.abs(t) if name == "pdf" else values)
 
 
 def _times(factors: Array, function: Callable[..., Array], offsets: Array) -> Array:

@@ -75,7 +75,7 @@ def _fits_the_model(mesh: Mesh, b: Backend) -> bool:
         if not math.isfinite(log_size):
             return False
         tilt = choose_tilt([log_samples], [n], mesh.first, mesh.steps) or 0
-    if abs(float(tilt)) * mesh.steps + abs(log_size) > n * mesh.steps:
+    if abs(float(tilt)) * mesh.steps + abs(float(log_size)) > n * mesh.steps:
         return False
     if b.min_exponent is None or b.max_exponent is None:
         return True

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from precisionlab.backends import Array, Backend, Number, get_backend
+from precisionlab.backends import Array, Backend, Number, as_number, get_backend
 from precisionlab.errors import UnsupportedError
 from precisionlab.methods.convolution.terms import Term
 
@@ -30,7 +30,7 @@ class TiltedTerm:
         self.nodes = b.exp(log_x)
         self.log_weights = self._log_mass(b, log_x) + b.log(slope * b.real(step))
 
-    def _log_mass(self, b: Backend, log_x: Array) -> Array:
+    def _log_mass(self, b: Backend, log_x: Array) -> Number:
         """The log density of log x."""
         log_y = log_x - b.real(self.term.scale.log())
         return self.term.family.logpdf(b, b.exp(log_y)) + log_y
@@ -59,7 +59,7 @@ class TiltedTerm:
     def _range(self, doubles: Backend, tilt: float, centre: float, width: float, depth: float) -> tuple[float, float]:
         """The v outside which the integrands of the transform and of the fourth moment are negligible."""
         v = np.append(np.arange(-12, 12, 0.25), 12 * 1.1 ** np.arange(60))
-        log_x, slope = _mapped(doubles, v, centre, width)
+        log_x, slope = _mapped(doubles, v, as_number(centre), as_number(width))
         logs = self._tilted_log_mass(doubles, tilt, np.minimum(log_x, _WIDEST_LOG)) + np.log(slope)
         if self.term.order is not None:  # x itself is below the range of a double long before a power of it
             inside = int(np.argmax(log_x > -_WIDEST_LOG / 2))
@@ -87,4 +87,4 @@ class TiltedTerm:
 def _mapped(b: Backend, v: Array, centre: Number, width: Number) -> tuple[Array, Array]:
     """log x and its derivative."""
     bend = b.exp(-v)
-    return centre + width * (v + 1 - bend), width * (1 + bend)
+    return (v + 1 - bend) * width + centre, (1 + bend) * width

@@ -49,7 +49,7 @@ def _refine(event: Event, rule: str, levels: Iterable[int], product: Product, fi
             for level in (level for level in levels if level + 2 <= len(values)):
                 fine, coarse = (extrapolate(b, values[i : i + level + 1], powers[:level]) for i in (0, 1))
                 if fine > 0 and (change := abs(1 - coarse / fine)) < best.change:
-                    best = Trial(change, float(Scaled(fine, found[0].log_scale).log(b)), N, level)
+                    best = Trial(float(change), float(Scaled(fine, found[0].log_scale).log(b)), N, level)
             if best.change <= (_ROUGH if rough else _noise(event, best.log_value)):
                 break
             N *= 2

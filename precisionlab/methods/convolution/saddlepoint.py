@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from precisionlab.backends import Backend, Number, get_backend
+from precisionlab.backends import Backend, Number, as_number, get_backend
 from precisionlab.errors import UnsupportedError
 from precisionlab.methods.base import Method, Setting, Settings, whole_number
 from precisionlab.methods.convolution.cumulants import TiltedTerm
@@ -38,7 +38,7 @@ def _terms(problem: Problem) -> tuple[list[Term], Constant]:
 
 def _cumulants(b: Backend, terms: Sequence[TiltedTerm], tilt: Number) -> list[Number]:
     """log E[exp(-tilt × sum)], and the first four cumulants of the sum under that tilt."""
-    return [sum(column) for column in zip(*(term.cumulants(b, tilt) for term in terms), strict=True)]
+    return [sum(column, b.real(0)) for column in zip(*(term.cumulants(b, tilt) for term in terms), strict=True)]
 
 
 def _rough_tilt(terms: Sequence[Term]) -> float:
@@ -47,7 +47,7 @@ def _rough_tilt(terms: Sequence[Term]) -> float:
 
     def moments(excess: float) -> tuple[float, float]:
         tilt = _LEAST_TILT + excess
-        _, mean, variance, *_ = _cumulants(b, [TiltedTerm(b, term, tilt, 14) for term in terms], tilt)
+        _, mean, variance, *_ = _cumulants(b, [TiltedTerm(b, term, tilt, 14) for term in terms], as_number(tilt))
         return float(mean), float(variance)
 
     with b.scope():

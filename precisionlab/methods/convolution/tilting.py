@@ -11,7 +11,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from precisionlab.backends import Array, Backend, Number
+from precisionlab.backends import Array, Backend, N, Number
 from precisionlab.methods.convolution.chain import Product, convolve_all
 from precisionlab.methods.convolution.mesh import Mesh
 from precisionlab.problems.constants import ONE, ZERO, Constant, constant
@@ -75,7 +75,7 @@ def _tilt(b: Backend, log: Array, size: Array, tilt: Fraction) -> tuple[Array, F
     return values, height - tilt * peak
 
 
-def _normalised(b: Backend, values: Number) -> tuple[Number, int]:
+def _normalised(b: Backend, values: N) -> tuple[N, int]:
     exponent = math.frexp(np.max(np.abs(b.to_float(values))))[1]
     return b.ldexp(values, -exponent), exponent
 

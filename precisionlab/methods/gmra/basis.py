@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.backends import Array, Backend, Number
+from precisionlab.backends import Array, Backend, Number, Operand
 from precisionlab.errors import UnsupportedError
 
 LOG_2 = math.log(2)
@@ -16,7 +16,7 @@ MOST_SHIFTS = 2**16
 _PRUNING_MARGIN = math.log(256)
 
 
-def log_size(b: Backend, x: Number) -> Any:
+def log_size(b: Backend, x: Operand) -> Any:
     """log|x| as a double, which holds sizes far outside a double's own range."""
     return b.to_float(b.log(b.abs(b.mid(x))))
 

@@ -79,13 +79,13 @@ class GmraDistribution(Distribution):
         return x if self._quantities.origin == 0 else x - self.backend.real(self._quantities.origin)
 
     def _pdf(self, x: Array) -> Array:
-        return warned(self._quantities, self._quantities.pdf(self._centred(x)))
+        return np.asarray(warned(self._quantities, self._quantities.pdf(self._centred(x))))
 
     def _cdf(self, x: Array) -> Array:
-        return warned(self._quantities, self._quantities.cdf(self._centred(x)))
+        return np.asarray(warned(self._quantities, self._quantities.cdf(self._centred(x))))
 
     def _sf(self, x: Array) -> Array:
-        return warned(self._quantities, self._quantities.sf(self._centred(x)))
+        return np.asarray(warned(self._quantities, self._quantities.sf(self._centred(x))))
 
     def _ppf(self, p: Array) -> Array:
         b, quantities = self.backend, self._quantities

@@ -28,7 +28,7 @@ class ScaleMixture:
     def mixing_density(self, b: Backend, sigma: Array) -> Array:
         """That of log σ."""
         shape, u = b.real(self.shape), b.power(sigma / b.real(self.unit), self.power)
-        return 2 * b.exp(shape * b.log(u) - u - b.log_gamma(shape))
+        return 2 * b.exp(b.log(u) * shape - u - b.log_gamma(shape))
 
     def _log_sigmas(self, depth: float) -> list[float]:
         """The least and the greatest that matter."""

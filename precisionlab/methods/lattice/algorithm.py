@@ -13,7 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from precisionlab.backends import Array, Backend, Number
+from precisionlab.backends import Array, Backend, Operand
 from precisionlab.errors import UnableError
 from precisionlab.methods.base import check_memory
 from precisionlab.methods.lattice.measures import Measure, Superposition
@@ -68,7 +68,7 @@ def cyclic_sum(b: Backend, terms: Sequence[tuple[Array, int]]) -> Array:
 
 
 def _sum_on_lattice(
-    terms: Sequence[tuple[Measure, int]], mesh: Mesh, q: int, cut: Fraction, mass: Number
+    terms: Sequence[tuple[Measure, int]], mesh: Mesh, q: int, cut: Fraction, mass: Operand
 ) -> Superposition:
     b = mesh.b
     windows = [find_window(measure, cut) for measure, _ in terms]

@@ -92,7 +92,9 @@ class LatticeDistribution(Distribution):
         return [*rules, (atoms.points, atoms.masses)] if atoms else rules
 
     def _expect(self, function: Callable[[Array], Array]) -> Number:
-        return sum(self.backend.sum(weights * function(points)) for points, weights in self._rules)
+        return sum(
+            (self.backend.sum(weights * function(points)) for points, weights in self._rules), self.backend.real(0)
+        )
 
     # Quantiles
 

@@ -59,7 +59,7 @@ class IntegratedDensity(FamilyMeasure):
         values = self.family.pdf(b, lower[:, np.newaxis] + half[:, np.newaxis] * (self.nodes + 1))
         # Far out a formula may give inf/inf. If that loses any mass, the check of the total says so.
         values[~b.is_finite(values)] = b.real(0)
-        return b.matmul(values, self.weights) * half
+        return b.matmul(np.asarray(values), self.weights) * half
 
     def _locate(self, x: Array) -> tuple[Array, Array]:
         x = self.b.minimum(self.b.maximum(x, self.edges[0]), self.edges[-1])

@@ -8,7 +8,7 @@ from math import inf
 
 import numpy as np
 
-from precisionlab.backends import Array, Backend, Number
+from precisionlab.backends import Array, Backend, Number, Operand
 from precisionlab.families.base import ContinuousFamily, Family
 from precisionlab.methods.lattice.maps import End, Map, Reflection
 from precisionlab.methods.lattice.mesh import as_fraction
@@ -59,7 +59,7 @@ class Measure(ABC):
         return self.b.real(self.lower), self.b.real(self.upper)
 
     def _between_ends(
-        self, function: Callable[[Array], Array], x: Array, below: Number, above: Number, closed: bool = False
+        self, function: Callable[[Array], Array], x: Array, below: Operand, above: Operand, closed: bool = False
     ) -> Array:
         # A ball that holds an end counts as that end, where a formula might give NaN.
         lower, upper = self._ends
@@ -83,14 +83,14 @@ class FamilyMeasure(Measure):
         self.upper = inf if upper is None else as_fraction(upper, b)
 
     def _cdf(self, x: Array) -> Array:
-        return self.family.cdf(self.b, x)
+        return np.asarray(self.family.cdf(self.b, x))
 
     def _sf(self, x: Array) -> Array:
-        return self.family.sf(self.b, x)
+        return np.asarray(self.family.sf(self.b, x))
 
     def _pdf(self, x: Array) -> Array:
         b, family = self.b, self.family
-        values, at_end = family.pdf(b, x), ~(x > self._ends[0])
+        values, at_end = np.asarray(family.pdf(b, x)), ~(x > self._ends[0])
         if at_end.any() and isinstance(family, ContinuousFamily):
             values[at_end] = family.pdf_at_end(b, upper=False)
         return values
@@ -99,9 +99,9 @@ class FamilyMeasure(Measure):
 class Superposition(Measure):
     """A weighted sum of measures. Richardson's weights can be negative."""
 
-    def __init__(self, parts: Sequence[tuple[Number, Measure]]) -> None:
+    def __init__(self, parts: Sequence[tuple[Operand, Measure]]) -> None:
         self.parts, self.b = parts, parts[0][1].b
-        self.mass = sum(weight * part.mass for weight, part in parts)
+        self.mass = sum((weight * part.mass for weight, part in parts), self.b.real(0))
         self.lower, self.upper = min(part.lower for _, part in parts), max(part.upper for _, part in parts)
         self.doubt, self.cost = max(part.doubt for _, part in parts), sum(part.cost for _, part in parts)
         self.has_table = any(part.has_table for _, part in parts)

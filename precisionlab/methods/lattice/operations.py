@@ -4,8 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
+from operator import add
 
-from precisionlab.backends import Number
+from precisionlab.backends import Operand
 from precisionlab.methods.lattice import atoms as discrete
 from precisionlab.methods.lattice.algorithm import convolution_power, convolve, resampled
 from precisionlab.methods.lattice.atoms import Atoms, TooManyAtomsError, pooled
@@ -43,7 +45,7 @@ class Law:
     def doubt(self) -> Fraction:
         return max(part.doubt for part in self.parts)
 
-    def weighted(self, weight: Number) -> "Law":
+    def weighted(self, weight: Operand) -> "Law":
         atoms = self.atoms and self.atoms.with_masses(self.atoms.masses * weight)
         if isinstance(self.continuous, _SignedExponential):
             logarithms = {sign: Superposition([(weight, part)]) for sign, part in self.continuous.logarithms.items()}
@@ -134,7 +136,7 @@ class Operation(ABC):
         if continuous and x.atoms and len(x.atoms) > 1 and continuous.cost > _MOST_COST_TO_REPEAT:
             continuous = resampled(continuous, self.mesh)
         x = Law(x.atoms and discrete.trimmed(x.atoms, self.mesh), continuous, x.smeared)
-        return x.weighted(1 / sum(part.mass for part in x.parts))
+        return x.weighted(1 / reduce(add, (part.mass for part in x.parts)))
 
     def _atoms_with_atoms(self, x: Atoms, y: Atoms) -> Law:
         try:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from precisionlab.backends import Array, Backend, Number
+from precisionlab.backends import Array, Backend, Number, Operand
 from precisionlab.methods.lattice.measures import Measure
 
 
@@ -74,7 +74,7 @@ class Table(Measure):
         stop = min(math.ceil((self.upper - first) / self.step), len(values))
         return first + start * self.step, first + (stop - 1) * self.step, values[start:stop]
 
-    def _interpolate(self, x: Array, first: Fraction, values: Array, at_lower: Number, at_upper: Number) -> Array:
+    def _interpolate(self, x: Array, first: Fraction, values: Array, at_lower: Operand, at_upper: Operand) -> Array:
         """Through values[j] at first + j step, and by a straight line from the outer knots to each end."""
         b = self.b
         first, last, values = self._knots_inside(first, values)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -52,10 +52,13 @@ def _integral(cubic: Interpolant, tail: Tail, psi: Array) -> Number:
 
 
 def density_on(b: Backend, grid: Grid) -> Array:
-    return normal_density(b, grid.start + grid.spacing * b.arange(grid.size))
+    return np.asarray(normal_density(b, grid.start + grid.spacing * b.arange(grid.size)))
 
 
-def signed_total(psi: dict[Tail, Array], integrate: Callable[[Tail, Array], Number]) -> Number:
+T = TypeVar("T", Array, Number)
+
+
+def signed_total(psi: dict[Tail, Array], integrate: Callable[[Tail, Array], T]) -> T:
     """An integral between two limits is that over one tail less that over another."""
     whole, *beyond = (integrate(tail, values) for tail, values in psi.items())
     return whole - beyond[0] if beyond else whole

@@ -12,7 +12,7 @@ from operator import add
 
 import numpy as np
 
-from precisionlab.backends import Array, Backend, Number
+from precisionlab.backends import Array, Backend, Number, as_number
 from precisionlab.methods.orthant.chain import normal_density
 from precisionlab.methods.orthant.cubic import Interpolant, cardinal_moment
 from precisionlab.methods.orthant.grid import Grid
@@ -29,7 +29,8 @@ class Taps:
 
 def choose_taps(source: Grid, target: Grid, rho: float, sigma: float, U: float, series_from: float, order: int) -> Taps:
     """From grids in doubles. The kernel is cut at ±U deviations, and a cubic reaches two spacings further."""
-    shift, width = _shift(source, target.mirrored() if rho < 0 else target, abs(rho)), sigma / target.spacing
+    shift = float(_shift(source, target.mirrored() if rho < 0 else target, as_number(abs(rho))))
+    width = sigma / float(target.spacing)
     first, last = math.ceil(-shift - U * width - 2), math.floor(-shift + U * width + 2)
     return Taps(max(first, 1 - source.size), min(last + 1, source.size), order if width > series_from else None)
 
@@ -45,7 +46,7 @@ def filter_step(
     b, result = cubic.b, cubic.b.zeros(target.size)
     if taps.first >= taps.stop:
         return result
-    offsets, width = _shift(source, target, rho) + b.arange(taps.first, taps.stop), sigma / target.spacing
+    offsets, width = b.arange(taps.first, taps.stop) + _shift(source, target, rho), sigma / target.spacing
     if taps.order is None:
         weights, moments = reflected_weights(b, offsets, width), kernel_moments(b, offsets, width)
     else:
@@ -93,9 +94,9 @@ def kernel_moments(b: Backend, offsets: Array, width: Number) -> Array:
     return np.stack(rows)
 
 
-def _taylor_terms(b: Backend, offsets: Array, width: Number, order: int) -> Iterator[tuple[int, Array]]:
+def _taylor_terms(b: Backend, offsets: Array, width: Number, order: int) -> Iterator[tuple[int, Number]]:
     """n and the coefficient of t^n in φ((t - offset)/width), which is φ(c) He_n(c)/(n! width^n) at c = offset/width."""
-    previous, term = 0, normal_density(b, offsets / width)
+    previous, term = b.real(0), normal_density(b, offsets / width)
     for n in range(order + 1):
         yield n, term
         previous, term = term, (offsets * term - previous) / ((n + 1) * width * width)

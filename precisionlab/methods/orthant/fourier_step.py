@@ -30,9 +30,9 @@ def fourier_step(
 def fourier_integral(cubic: Interpolant, values: Array, grid: Grid, frequencies: Grid) -> Array:
     """∫ exp(iωx) f(x) dx at each frequency ω, exactly for the cubic interpolant f of the values: Filon's method."""
     b = cubic.b
-    omega = frequencies.start + frequencies.spacing * b.arange(frequencies.size)
+    omega = b.arange(frequencies.size) * frequencies.spacing + frequencies.start
     theta = omega * grid.spacing
-    turn = cis(b, theta)
+    turn = np.asarray(cis(b, theta))
     moments = oscillatory_moments(b, theta, turn)
 
     def transform(start: int, cubics: Array) -> Array:
@@ -58,7 +58,7 @@ def oscillatory_moments(b: Backend, theta: Array, turn: Array) -> Array:
     moments = b.complex(b.zeros((4, len(theta))))
     z = b.complex(0, theta)
     if not small.all():
-        moment = 1
+        moment = b.real(1)
         for r in range(4):
             moments[r, ~small] = moment = (turn[~small] - max(r, 1) * moment) / z[~small]
     if small.any():

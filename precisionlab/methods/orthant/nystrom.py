@@ -85,7 +85,7 @@ def run(problem: NormalVector, b: Backend, G: int, U: Constant, reach: Constant)
     for (rho, start, end, jump), same in groupby(steps):
         source, target, sigma, repeats = mesh_on(start), mesh_on(end), step_deviation(b, rho), len(list(same))
         bands = _bands(source, target, chain.rho[n], chain.sigma[n], jump, float(reach))
-        blocks = partial(_blocks, b, b.real(rho) * source.nodes, target.nodes, sigma, bands)
+        blocks = partial(_blocks, b, source.nodes * b.real(rho), target.nodes, sigma, bands)
         size = _ROWS_IN_A_BLOCK * sum(band.stop - band.start for band in bands) * b.bytes_per_number
         kept = list(blocks()) if repeats > 1 and size < _MOST_BYTES_KEPT else None
         weights = target.weights / (sigma * root_two_pi)

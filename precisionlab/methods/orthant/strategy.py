@@ -1,12 +1,13 @@
 """Craig's section 4: which route each step takes, and the grids that follow from that."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import partial
+from typing import Any
 
-from precisionlab.backends import Backend, Number
+from precisionlab.backends import Backend, Number, as_number
 from precisionlab.methods.orthant.chain import Outline, correlations, for_each, outline, step_deviation
 from precisionlab.methods.orthant.filter_step import Taps, choose_taps
 from precisionlab.methods.orthant.fourier_step import oversampling
@@ -83,14 +84,14 @@ def lay_grids(
     for route, rho in zip(planned.routes[::-1], rhos[::-1], strict=True):
         spacings.append(spacings[-1] / b.abs(rho) if route is Route.FILTER else spacings[0])
     lows = for_each(lambda x: b.real(x if x is not None and float(x) > -cut_off else -U), problem.lower)
-    highs = for_each(lambda x: None if x is None else b.real(x), problem.upper)
+    highs: Sequence[Any] = for_each(lambda x: None if x is None else b.real(x), problem.upper)
 
     def tails(n: int) -> list[Tail]:
         spacing, rough_spacing = spacings[-1 - n], 2 * cut_off / G * planned.stretches[n]
         barrier, ceiling = chain.barrier[n], chain.ceiling[n]
 
         def above(limit: Number, rough: float) -> Tail:
-            return Tail(Grid(limit, spacing, G), Grid(rough, rough_spacing, G))
+            return Tail(Grid(limit, spacing, G), Grid(as_number(rough), as_number(rough_spacing), G))
 
         def below(limit: Number, rough: float) -> Tail:
             mirror = above(-limit, -rough)

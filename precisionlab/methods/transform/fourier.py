@@ -15,7 +15,7 @@ def _fourier(task: Task, terms: int, series: str, length: Constant, damping: Con
     """The note's sums are of the transform at (c + iπk)/L, and the first term of (21) has half weight."""
     b, span = task.b, task.b.real(length)
     line, angles = b.real(damping / length), b.arange(terms) * (b.pi / span)
-    values = task.bromwich_terms(b.complex(line, angles), line)
+    values = task.bromwich_terms(np.asarray(b.complex(line, angles)), line)
     cosine = 2 * b.dot(b.re(values), b.cos(angles)) - b.re(values[0])
     sine = -2 * b.dot(b.im(values), b.sin(angles))
     return {"cosine": cosine, "sine": sine, "mean": (cosine + sine) / 2}[series] / span

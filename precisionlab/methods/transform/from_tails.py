@@ -86,7 +86,7 @@ class _FromTails:
         doubt = self.at_point.doubt
         assert doubt is not None
         if isinstance(problem, Prob):
-            return sum(doubt(tail, b, own, found) for tail, own, found in self._ends(problem, b, settings))
+            return sum((doubt(tail, b, own, found) for tail, own, found in self._ends(problem, b, settings)), b.real(0))
         if isinstance(problem, Quantile):
             x, own = _exactly(b, value), _own(settings)
             density = self.at_point.run(Pdf(problem.variable, x), b, **own)

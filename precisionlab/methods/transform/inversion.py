@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from precisionlab.backends import Array, Backend, Number
+from precisionlab.backends import Array, Backend, Number, Operand
 from precisionlab.methods.base import Method, Setting, Settings, check_memory, disagreement, one_of, whole_number
 from precisionlab.methods.transform.cumulant import Cumulant, cumulant_of
 from precisionlab.methods.transform.forward import more_nodes, planned_terms
@@ -38,7 +38,7 @@ class Task:
     def cumulant(self, s: Array) -> Array:
         return self.question.cumulant(self.b, s, self.quadrature)
 
-    def bromwich_terms(self, z: Array, exponents: Number = 0) -> Array:
+    def bromwich_terms(self, z: Array, exponents: Operand = 0) -> Array:
         """exp(exponents) times the transform, at z, of the density or the cdf: whichever is asked for."""
         values = self.b.exp(self.cumulant(z) + exponents)
         return values if self.question.is_density else values / z
@@ -62,7 +62,7 @@ def short(x: float, digits: int = 4) -> Constant:
 class Inversion:
     name: str
     summary: str
-    solve: Callable[..., Number]
+    solve: Callable[..., Number | Complement]
     """`solve(task, **settings)` is the cdf or the density of the task's question."""
     choose: Callable[[Question, float, Settings], Choice]
     """Completes the given settings for a backend that many nepers deep. Runs in doubles, with their scope open."""

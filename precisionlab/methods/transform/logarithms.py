@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from precisionlab.backends import Array, Backend, get_backend
+from precisionlab.backends import Array, Backend, Number, get_backend
 
 DOUBLE = get_backend("float64")
 """Chooses contours, meshes and sizes, whichever backend computes on them."""
 
 
-def is_real(b: Backend, z: Array) -> bool:
+def is_real(b: Backend, z: Number) -> bool:
     return bool(np.all(b.im(z) == 0))
 
 

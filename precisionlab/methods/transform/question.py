@@ -40,11 +40,11 @@ class Question:
         """Whether the answer can be far smaller than the terms that add up to it, as in a right tail."""
         return self.is_density or self.wants_complement or isinstance(self.problem, LogCdf | LogSf)
 
-    def answer(self, b: Backend, found: Number) -> Number:
+    def answer(self, b: Backend, found: Number | Complement) -> Number:
         """The problem's value from the cdf, its `Complement` or the density of the moved variable."""
-        if self.is_density:
-            return found / b.real(abs(self.unit))
         tail = found.value if isinstance(found, Complement) else found
+        if self.is_density:
+            return tail / b.real(abs(self.unit))
         if isinstance(found, Complement) == self.wants_complement:
             return from_tail(self.problem, b, tail)
         return b.log1p(-tail) if isinstance(self.problem, LogCdf | LogSf) else 1 - tail

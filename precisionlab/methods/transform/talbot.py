@@ -31,7 +31,7 @@ def _terms(task: Task, terms: int, contour: str, tilt: Constant | None = None, *
     return weights * b.exp(z + log_complement(b, task.cumulant(z))) / z
 
 
-def _talbot(task: Task, **settings: Any) -> Number:
+def _talbot(task: Task, **settings: Any) -> Number | Complement:
     total = task.b.re(task.b.sum(_terms(task, **settings)))
     return Complement(total) if "tilt" in settings and not task.question.is_density else total
 

@@ -9,7 +9,7 @@ from precisionlab.problems.complex_constants import complex_constant
 from precisionlab.problems.constants import Constant
 from precisionlab.problems.enumeration import finite_law
 from precisionlab.problems.facts import Derivation
-from precisionlab.problems.laws.points import Point
+from precisionlab.problems.laws.points import Point, rounded
 from precisionlab.problems.laws.raw_moments import in_one_kind
 from precisionlab.problems.problem import Problem
 from precisionlab.problems.quantities import LaplaceTransform, Moment, Transform
@@ -52,7 +52,9 @@ def expectation_formula(problem: Moment | Transform) -> ClosedForm | None:
 
     def transform(b: Backend) -> Number:
         # Phases and high powers magnify rounding.
-        value = exact(b) if is_one_formula and not problem.is_complex else rounded_once(b, exact)
+        if is_one_formula and not problem.is_complex:
+            return rounded(b, exact(b))
+        value = rounded_once(b, lambda wide: rounded(wide, exact(wide)))
         return b.complex(b.re(value), b.im(value)) if problem.is_complex else value
 
     return moment if isinstance(problem, Moment) else transform

@@ -149,7 +149,7 @@ class Continuous(Distribution):
         return all(map(is_analytic, self.segments)) and all(map(self.is_continuous_at, self.cuts))
 
     def normaliser(self, watch: Watch) -> arb:
-        return arb(1) if self.is_normalised else sum(integral(*each).total(watch) for each in self.segments)
+        return arb(1) if self.is_normalised else sum((integral(*each).total(watch) for each in self.segments), arb(0))
 
     def log_density(self, bits: int, watch: Watch) -> Formula:
         """Normalised, to so many bits at least."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from flint import arb
 
 from precisionlab.errors import UnableError
-from precisionlab.problems.balls import INFINITY, Ball
+from precisionlab.problems.balls import INFINITY, Z
 from precisionlab.problems.constants import ONE as UNIT
 from precisionlab.problems.constants import Constant
 from precisionlab.problems.formulas import monomials
@@ -68,7 +68,7 @@ class Tangent(NamedTuple):
     slope: arb
 
 
-def _one_if_positive(z: Ball) -> Ball:
+def _one_if_positive(z: Z) -> Z:
     return type(z)(1 if z.real > 0 else NAN)
 
 

@@ -3,11 +3,12 @@
 import operator
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
 from precisionlab.errors import UnableError
-from precisionlab.problems.balls import Ball
+from precisionlab.problems.balls import Ball, Z
 from precisionlab.problems.formulas.tree import (
     MINUS_ONE,
     ONE,
@@ -51,18 +52,18 @@ class Program:
 
     def __init__(self, formulas: Sequence[Formula], wide: bool) -> None:
         self._wide, self._slots = wide, {X: 0}
-        self._values: list[Ball] = [NAN]
-        self._steps: list[tuple[int, Callable[..., Ball], int, int | None]] = []
+        self._values: list[Any] = [NAN]
+        self._steps: list[tuple[int, Callable[..., object], int, int | None]] = []
         self._outputs = [self._slot(f) for f in formulas]
 
-    def all(self, x: Ball) -> list[Ball]:
+    def all(self, x: Z) -> list[Z | arb]:
         values = self._values.copy()
         values[0] = x
         for slot, step, first, second in self._steps:
             values[slot] = step(values[first]) if second is None else step(values[first], values[second])
         return [values[slot] for slot in self._outputs]
 
-    def __call__(self, x: Ball) -> Ball:
+    def __call__(self, x: Z) -> Z | arb:
         return self.all(x)[0]
 
     def _slot(self, f: Formula) -> int:
@@ -75,7 +76,7 @@ class Program:
         self._values.append(value)
         return len(self._values) - 1
 
-    def _step(self, step: Callable[..., Ball], first: int, second: int | None = None) -> int:
+    def _step(self, step: Callable[..., object], first: int, second: int | None = None) -> int:
         self._steps.append((slot := self._store(NAN), step, first, second))
         return slot
 
@@ -124,13 +125,13 @@ def _program(formulas: tuple[Formula, ...], wide: bool, bits: int) -> Program:
     return Program(formulas, wide)
 
 
-def square(z: Ball) -> Ball:
+def square(z: Z) -> Z:
     if isinstance(z, acb):
         return acb(square(z.real) - square(z.imag), 2 * z.real * z.imag)
     return whole_power(2, z)
 
 
-def whole_power(n: int, z: Ball) -> Ball:
+def whole_power(n: int, z: Z) -> Z:
     if isinstance(z, acb):
         if n == 2:
             return square(z)
@@ -146,13 +147,13 @@ def whole_power(n: int, z: Ball) -> Ball:
     return (low**n).union(high**n)
 
 
-def _real_power(exponent: arb, z: Ball) -> Ball:
+def _real_power(exponent: arb, z: Z) -> Z:
     if isinstance(z, acb):
         return (exponent * log_on_box(z)).exp()
     return z if z.is_zero() and exponent > 0 else (exponent * z.log()).exp()
 
 
-def _chosen(test: Ball, sides: tuple[Ball, Ball]) -> Ball:
+def _chosen(test: Z, sides: tuple[Z, Z]) -> Z:
     if test.real > 0 or test.real < 0 or (isinstance(test, arb) and test <= 0):
         return sides[0] if test.real > 0 else sides[1]
     return acb(NAN) if isinstance(test, acb) else sides[0].union(sides[1]) if test.is_finite() else NAN

@@ -11,7 +11,7 @@ from math import factorial, inf
 from flint import arb
 
 from precisionlab.errors import UnableError
-from precisionlab.problems.balls import Ball
+from precisionlab.problems.balls import Z
 from precisionlab.problems.formulas import monomials
 from precisionlab.problems.formulas.calculus import derivative
 from precisionlab.problems.formulas.evaluation import NAN, Held, program, sign, signed, whole_power
@@ -289,7 +289,7 @@ def _remainder(f: Formula, order: int) -> Function:
     difference = f - total((X**k, _coefficient(f, k)) for k in range(order))
     highest = _derivative(f, order) * Fraction(1, factorial(order))
 
-    def enclosed(s: Ball) -> Ball:
+    def enclosed(s: Z) -> Z:
         """By Taylor's theorem it is a mean of the highest derivative between 0 and s."""
         direct = program(difference, wide=True)(s) * whole_power(-order, s)
         if direct.is_finite() and direct.rel_accuracy_bits() > 8 and not s.abs_upper() < direct.rad() / abs(direct):

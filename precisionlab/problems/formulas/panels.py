@@ -15,7 +15,7 @@ from typing import NamedTuple
 from flint import acb, arb, ctx
 
 from precisionlab.errors import UnableError
-from precisionlab.problems.balls import INFINITY, Ball
+from precisionlab.problems.balls import INFINITY, Z
 from precisionlab.problems.formulas.evaluation import program
 from precisionlab.problems.formulas.sizes import Factored
 
@@ -72,7 +72,7 @@ class Ray(ABC):
     def place(self, t: arb) -> str:
         """For a message."""
 
-    def log_size_bound(self, z: Ball, enough: arb | None = None) -> arb:
+    def log_size_bound(self, z: Z, enough: arb | None = None) -> arb:
         best = INFINITY
         for form in self.forms:
             best = min(best, form.log_size_bound(z))

@@ -79,7 +79,7 @@ class _Whole(FormulaPiece, Standard):
         return self.tail(side, x)
 
     @cached_property
-    def centre(self) -> arb:
+    def centre(self) -> arb:  # type: ignore[override]
         """Between the quartiles, by doubling and then halving along a chart."""
         side = 1 if 2 * self.tail(1, program(self._charts[1].x)(arb(0))) > 1 else -1
         near, far = arb(0), INFINITY

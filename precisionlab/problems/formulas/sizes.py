@@ -4,7 +4,7 @@ from functools import cached_property, lru_cache
 
 from flint import acb, arb
 
-from precisionlab.problems.balls import INFINITY, Ball
+from precisionlab.problems.balls import INFINITY, Ball, Z
 from precisionlab.problems.formulas.calculus import derivative
 from precisionlab.problems.formulas.evaluation import program, value_of
 from precisionlab.problems.formulas.tree import (
@@ -55,11 +55,13 @@ class Factored:
         logs = (value_of(power) * abs(base).log() for base, power in zip(bases, self.powers.values(), strict=True))
         return sum(logs, exponent + coefficient.log())
 
-    def log_size_bound(self, z: Ball) -> arb:
+    def log_size_bound(self, z: Z) -> arb:
         """An exact upper bound on log |f| over a ball or a box. On a box it is infinite unless f is analytic there."""
         exponent, coefficient, *bases = program(*self._parts, wide=True).all(z)
         logs = [_log_of_power(base, power) for base, power in zip(bases, self.powers.values(), strict=True)]
-        gentle = sum((each for each, steep in zip(logs, self._is_steep, strict=True) if not steep), coefficient.log())
+        gentle = sum(
+            (each for each, steep in zip(logs, self._is_steep, strict=True) if not steep), coefficient.real.log()
+        )
         steep = sum((each for each, steep in zip(logs, self._is_steep, strict=True) if steep), exponent.real)
         if not (exponent.is_finite() and (steep + gentle).is_finite()):
             return INFINITY
@@ -68,7 +70,7 @@ class Factored:
             steep = centred if centred.is_finite() and centred.upper() < steep.upper() else steep
         return (steep + gentle).upper()
 
-    def _mean_value_bound(self, z: Ball) -> arb:
+    def _mean_value_bound(self, z: Z) -> arb:
         """Of the steep part: its value at a real point, and its slope. Terms that cancel in it then do so exactly."""
         if self._slope is ZERO or (isinstance(z, arb) and self._may_jump):
             return INFINITY

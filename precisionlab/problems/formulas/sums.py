@@ -29,7 +29,7 @@ def far_end(f: Formula, side: int) -> End:
 
 class _Terms(Leaf):
     def __init__(self, panel: Panel, f: Formula, count: int) -> None:
-        self.start = int(panel.start.unique_fmpz())
+        self.start = int(panel.start.fmpz())
         for _ in range(6):
             with ctx.workprec(panel.precision):
                 terms = [program(f)(arb(k)) for k in range(self.start, self.start + count)]
@@ -41,7 +41,7 @@ class _Terms(Leaf):
         self.total = self.beyond[0]
 
     def part(self, t: arb, outwards: bool, watch: Watch) -> arb:
-        return (self.beyond if outwards else self.before)[min(int(t.unique_fmpz()) - self.start, len(self.before) - 1)]
+        return (self.beyond if outwards else self.before)[min(int(t.fmpz()) - self.start, len(self.before) - 1)]
 
 
 class _Run(Leaf):
@@ -112,7 +112,7 @@ class _Side(Ray):
                 found = self.end.as_power(panel.start.log()) if self.count is None else None
                 is_sharp = found and found[1] < -1 and found[0].rel_accuracy_bits() > self.bits
                 return _PowerTail(panel.start, *found) if found and is_sharp else None
-        start, stop = int(panel.start.unique_fmpz()), int(panel.stop.unique_fmpz())
+        start, stop = int(panel.start.fmpz()), int(panel.stop.fmpz())
         if stop - start <= _SHORT_RUN:
             return _Terms(panel, self.terms, min(stop, self.count or stop) - start)
         if stop - start < self.bits or stop > (self.count or stop) or not (plan := panel.plan()):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import lru_cache, partial
+from typing import Any, TypeGuard
 
 import numpy as np
 from flint import acb, arb, ctx
@@ -61,7 +62,7 @@ def evaluate(b: Backend, f: Formula, x: Point, floor: float = 0, at_infinity: fl
     Hardware floats compute it directly, with an estimate of their rounding errors. Balls do the rest.
     """
     slow = partial(from_balls, b, partial(_in_balls, f, at_infinity), most_doublings=7)
-    if not _is_direct(f, x):
+    if not _is_direct(x, f):
         return slow(x)
     with np.errstate(all="ignore"):
         value, error = _Estimate(b, x).of(f)
@@ -74,13 +75,13 @@ def evaluate(b: Backend, f: Formula, x: Point, floor: float = 0, at_infinity: fl
 
 def evaluate_exp(b: Backend, f: Formula, x: Point) -> Number:
     """exp(f(x)), for a density. Balls take it as a product, which also holds round its zeros."""
-    return b.exp(evaluate(b, f, x, 1, -math.inf)) if _is_direct(f, x) else evaluate(b, _exp(f), x, at_infinity=0)
+    return b.exp(evaluate(b, f, x, 1, -math.inf)) if _is_direct(x, f) else evaluate(b, _exp(f), x, at_infinity=0)
 
 
 _exp = lru_cache(maxsize=256)(exp)
 
 
-def _is_direct(f: Formula, x: Point) -> bool:
+def _is_direct(x: Point, f: Formula) -> TypeGuard[Array]:
     if not isinstance(x, np.ndarray) or x.dtype == object or x.size < _FEW_POINTS:
         return False
     return all(part.function.kernel for part in walk(f) if part.varies and isinstance(part, Call))
@@ -101,14 +102,14 @@ class _Estimate:
         self.b, self._known = b, {X: (x, np.zeros(x.shape))}
         self._underflow = math.ldexp(1, b.min_exponent or 0)
 
-    def of(self, f: Formula) -> tuple[Number, Errors]:
+    def of(self, f: Formula) -> tuple[Array, Errors]:
         if f not in self._known:
             with ctx.workprec(self.b.bits + _GUARD_BITS):
-                value, error = self._computed(f) if f.varies else (self.b.real(value_of(f)), 0)
+                value, error = self._computed(f) if f.varies else (self.b.array([value_of(f)])[0], 0)
             self._known[f] = value, error + np.abs(value).astype(float) / 2 + self._underflow
         return self._known[f]
 
-    def _computed(self, f: Formula) -> tuple[Number, Errors | float]:
+    def _computed(self, f: Formula) -> tuple[Any, Errors | float]:
         parts = [self.of(child) for child in f.children]
         if isinstance(f, Sum):
             terms = [(c * term, abs(c) * error) for (term, error), (c, _) in zip(parts[::2], parts[1::2], strict=True)]
@@ -126,8 +127,8 @@ class _Estimate:
         # A difference quotient is slope enough for an estimate.
         return value, error * (abs(function(z + step) - value) + abs(value) * 2.0**-self.b.bits) / abs(step)
 
-    def _product(self, f: Product) -> tuple[Number, Errors]:
-        value, relative = self.b.real(1), np.zeros(())
+    def _product(self, f: Product) -> tuple[Array, Errors]:
+        value, relative = self.b.full((), 1), np.zeros(())
         for base, exponent in f.factors.items():
             (z, error), (power, _) = self.of(base), self.of(exponent)
             factor = z if whole(exponent) == 1 else self.b.power(z, power)

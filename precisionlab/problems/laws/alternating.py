@@ -126,7 +126,7 @@ class ExponentialSum(ContinuousLaw):
         for scale, balls in self._weights(b.bits).items():
             if scale.sign() == side:
                 y = rounded(b, standardised(b, x, ZERO, scale))
-                poisson, running = b.exp(-y), 0
+                poisson, running = b.exp(-y), b.real(0)
                 for k, ball in enumerate(balls):
                     running = running + poisson
                     yield b.real(ball) * (poisson / b.real(abs(scale)) if is_density else running)

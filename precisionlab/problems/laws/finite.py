@@ -109,7 +109,7 @@ class FiniteLaw(Law):
 
     def _transform(self, b: Backend, t: Number, origin: Real) -> Number:
         pairs = zip(self.values, self.probs, strict=True)
-        return sum(b.real(mass) * b.exp(t * b.real(value - origin)) for value, mass in pairs)
+        return sum((b.real(mass) * b.exp(t * b.real(value - origin)) for value, mass in pairs), b.real(0))
 
     def laplace_transform(self, b: Backend, s: Number) -> Number:
         return self._transform(b, -s, 0)

@@ -8,7 +8,7 @@ from typing import Any
 
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.numerics.guard_bits import rounded_once, signed_sum
-from precisionlab.problems.constants import ONE, ZERO, Constant, Real
+from precisionlab.problems.constants import ONE, ZERO, Constant, Real, constant
 from precisionlab.problems.laws.law import Formula, Law
 from precisionlab.problems.laws.points import Piece, Point, above, below, choose, like, logarithm, rounded, standardised
 from precisionlab.problems.sharing import shared
@@ -73,7 +73,7 @@ class MonotoneImage(Image):
     def _pulled_back(self, b: Backend, y: Point, function: Piece, outside: Any) -> Number:
         if self.takes_zero:
             return below(b, y, ZERO, lambda _: outside, function)
-        return above(b, y, ZERO, function, lambda _: outside) if self.is_positive else function(y)
+        return above(b, y, ZERO, function, lambda _: outside) if self.is_positive else rounded(b, function(y))
 
     def _tail(self, b: Backend, x: Point, upper: bool, left: bool) -> Number:
         turned = not self.is_increasing
@@ -95,7 +95,7 @@ class MonotoneImage(Image):
     def between(self, b: Backend, low: Constant, high: Constant, left: bool = False) -> Number:
         if self.is_positive and low <= 0:
             return super().between(b, low, high, left)
-        low, high = [self._inverse(b, end) for end in (low, high)][:: 1 if self.is_increasing else -1]
+        low, high = [self._exact_inverse(end) for end in (low, high)][:: 1 if self.is_increasing else -1]
         return self.base.between(b, low, high, left == self.is_increasing)
 
     def pdf(self, b: Backend, x: Point) -> Number:
@@ -115,7 +115,7 @@ class MonotoneImage(Image):
         return {side if self.is_increasing else -side for side in self.base.limit_sides(self._exact_inverse(x))}
 
     def _exact_inverse(self, y: Constant) -> Constant:
-        return self._inverse(None, y)  # type: ignore[arg-type]  # a Constant needs no backend
+        return constant(self._inverse(None, y))  # type: ignore[arg-type]  # a Constant needs no backend
 
     def pmf(self, b: Backend, x: Point) -> Number:
         return self._pulled_back(b, x, lambda y: self.base.pmf(b, self._inverse(b, y)), 0)

@@ -36,7 +36,9 @@ class MixtureLaw(Law):
     def _average(self, b: Backend, of: Callable[[Law], Number]) -> Number:
         weights = [b.real(weight) for weight in self.weights]
         # The rounded weights need not add up to 1, and a probability must not pass it.
-        return sum(weight * of(part) for part, weight in zip(self.parts, weights, strict=True)) / sum(weights)
+        return sum((weight * of(part) for part, weight in zip(self.parts, weights, strict=True)), b.real(0)) / sum(
+            weights
+        )
 
     def cdf(self, b: Backend, x: Point) -> Number:
         return self._average(b, lambda part: part.cdf(b, x))

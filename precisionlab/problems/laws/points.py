@@ -5,20 +5,21 @@ from a location does not cancel.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import cast
 
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems.constants import ONE, Constant
 from precisionlab.problems.support import End
 
-Point = Any
+Point = Constant | Number | int
 """A Constant, or one of a backend's numbers or an array of them."""
-Piece = Callable[[Point], Number]
+Piece = Callable[[Point], Point | float]
+"""A formula for part of the line. What it gives exactly is rounded."""
 
 
-def rounded(b: Backend, x: Point) -> Number:
-    return b.real(x) if isinstance(x, Constant | int | float) and not b.owns(x) else x
+def rounded(b: Backend, x: Point | float) -> Number:
+    return b.real(x) if isinstance(x, Constant | int | float) and not b.owns(x) else cast(Number, x)
 
 
 def like(b: Backend, x: Point, value: Constant) -> Point:
@@ -28,7 +29,9 @@ def like(b: Backend, x: Point, value: Constant) -> Point:
 
 def standardised(b: Backend, x: Point, location: Constant, scale: Constant = ONE) -> Point:
     shifted = x if location == 0 else x - like(b, x, location)
-    return shifted if scale == 1 else shifted / like(b, x, scale)
+    if scale == 1:
+        return shifted
+    return shifted / scale if isinstance(shifted, Constant) else shifted / b.real(scale)
 
 
 def logarithm(b: Backend, x: Point) -> Point:
@@ -48,12 +51,12 @@ def below(b: Backend, x: Point, edge: Constant, beyond: Piece, otherwise: Piece)
 def choose(b: Backend, test: Number, x: Point, positive: Piece, otherwise: Piece) -> Number:
     """Between two formulas that are both valid at x, by the sign of a test's midpoint."""
     if isinstance(x, Constant):
-        return (positive if b.mid(test) > 0 else otherwise)(x)
+        return rounded(b, (positive if b.mid(test) > 0 else otherwise)(x))
     return b.branch(b.mid(test), positive, otherwise, x)
 
 
 def _by_sign(b: Backend, test: Point, x: Point, positive: Piece, otherwise: Piece) -> Number:
-    if isinstance(x, Constant):
+    if isinstance(test, Constant):
         try:
             chosen = positive if test.sign() > 0 else otherwise
         except InputError as tie:  # two spellings of one value

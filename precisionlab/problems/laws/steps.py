@@ -39,19 +39,19 @@ def on_whole_numbers(b: Backend, x: Point, between: Piece, at: Piece) -> Number:
     return np.asarray(np.where(is_settled, values, b.widen(values, math.inf)))[()]
 
 
-def least_index(b: Backend, tail: Callable[[Array], Array], p: Array, upper: bool, first: int, last: int) -> Array:
+def least_index(b: Backend, tail: Callable[[Array], Number], p: Array, upper: bool, first: int, last: int) -> Array:
     """For each p, the least whole k in [first, last] at which a cdf is at least p, or an sf at most p.
 
     Raises UnableError if that k is outside the range. Where balls cannot decide, the result covers every candidate.
     """
 
-    def is_reached(value: Array, p: Array) -> Array:
+    def is_reached(value: Number, p: Array) -> Array:
         return np.asarray(value <= p if upper else value >= p, dtype=bool)
 
-    def is_short(value: Array, p: Array) -> Array:
+    def is_short(value: Number, p: Array) -> Array:
         return np.asarray(value > p if upper else value < p, dtype=bool)
 
-    def search(is_past: Callable[[Array, Array], Array]) -> Array:
+    def search(is_past: Callable[[Number, Array], Array]) -> Array:
         low, high = np.full(len(p), first - 1), np.full(len(p), last)
         while len(going := np.flatnonzero(high - low > 1)):
             middle = (low[going] + high[going]) // 2

@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 from flint import acb, arb
 
-from precisionlab.problems.balls import INFINITY, Ball, ball
+from precisionlab.problems.balls import INFINITY, Z, ball
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.pieces.piece import Envelope, Exponent, Piece, Pieces, Point, decaying
 
@@ -42,11 +42,11 @@ class Image(Piece):
     def _image_of_end(self, side: int) -> Constant | None: ...
 
     @abstractmethod
-    def inverse(self, u: Ball) -> Ball:
+    def inverse(self, u: Z) -> Z:
         """NaN where it is not analytic."""
 
     @abstractmethod
-    def stretch(self, u: Ball) -> Ball:
+    def stretch(self, u: Z) -> Z | arb:
         """The inverse's derivative, with the sign that makes it positive on the piece."""
 
     @abstractmethod
@@ -91,10 +91,10 @@ class AffineImage(Image):
     def _image_of_end(self, side: int) -> Constant | None:
         return None if (end := self.base.end(side)) is None else self.scale * end + self.shift
 
-    def inverse(self, u: Ball) -> Ball:
+    def inverse(self, u: Z) -> Z:
         return (u - self._shift) * self._factor
 
-    def stretch(self, u: Ball) -> Ball:
+    def stretch(self, u: Z) -> Z | arb:
         return self._stretch
 
     def _outer_envelope(self, side: int, u: arb, envelope: Envelope) -> Envelope | None:
@@ -121,10 +121,10 @@ class PowerImage(Image):
     def _is_regular(self, side: int) -> bool:
         return super()._is_regular(side) and (end := self.end(side)) is not None and end.sign() != 0
 
-    def inverse(self, u: Ball) -> Ball:
+    def inverse(self, u: Z) -> Z:
         return self._root.of(u)
 
-    def stretch(self, u: Ball) -> Ball:
+    def stretch(self, u: Z) -> Z | arb:
         return abs(self._root.ball) * self._derivative.of(u)
 
     def _outer_envelope(self, side: int, u: arb, envelope: Envelope) -> Envelope | None:
@@ -140,10 +140,10 @@ class ExpImage(Image):
         end = self.base.end(side)
         return end.exp() if end is not None else ZERO if side < 0 else None
 
-    def inverse(self, u: Ball) -> Ball:
+    def inverse(self, u: Z) -> Z:
         return u.log(analytic=True) if isinstance(u, acb) else u.log()
 
-    def stretch(self, u: Ball) -> Ball:
+    def stretch(self, u: Z) -> Z | arb:
         return 1 / u
 
     def _outer_envelope(self, side: int, u: arb, envelope: Envelope) -> Envelope:
@@ -158,7 +158,7 @@ class LogImage(Image):
         end = self.base.end(side)
         return None if end is None or end.sign() == 0 else end.log()
 
-    def inverse(self, u: Ball) -> Ball:
+    def inverse(self, u: Z) -> Z:
         return u.exp()
 
     stretch = inverse

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import acb, arb
 
-from precisionlab.problems.balls import INFINITY, Ball, ball, least
+from precisionlab.problems.balls import INFINITY, Ball, Z, ball, least
 from precisionlab.problems.constants import Constant
 
 Point: TypeAlias = arb | None
@@ -35,7 +35,7 @@ class Exponent:
     def __init__(self, exponent: Constant) -> None:
         self.whole, self.ball = exponent.integer, ball(exponent)
 
-    def of(self, z: Ball) -> Ball:
+    def of(self, z: Z) -> Z:
         """NaN unless the power is analytic on all of the ball."""
         if self.whole is None:
             return (self.ball * (z.log(analytic=True) if isinstance(z, acb) else z.log())).exp()

@@ -43,6 +43,7 @@ class Standard(Piece):
         if self.cost == INTEGRATED:
             return integrated_mass(self, a, b, Aim(ctx.prec - 32, self.deadline))
         if a is None:
+            assert b is not None
             return self._tail(-1, b)
         if b is None:
             return self._tail(1, a)

@@ -18,7 +18,7 @@ class AtomsTransform(Transform):
         self.atoms = [(wide_ball(v), wide_ball(p)) for v, p in zip(values, probabilities, strict=True) if p != 0]
 
     def value(self, s: acb, bits: int) -> acb:
-        return sum(p * (-s * v).exp() for v, p in self.atoms)
+        return sum((p * (-s * v).exp() for v, p in self.atoms), acb(0))
 
 
 class Located(NamedTuple):

@@ -140,7 +140,9 @@ class MellinRule:
 
     def aliasing_bound(self, r: arb, angle: arb) -> arb:
         """The infinite trapezoid sum is Σ_j exp(ajT) M(s exp(jT)); this bounds the terms with j ≠ 0."""
-        return sum(geometric_tail(self.law.power_bound(a, r, angle), gap * self.period) for a, gap in self._sides)
+        return sum(
+            (geometric_tail(self.law.power_bound(a, r, angle), gap * self.period) for a, gap in self._sides), arb(0)
+        )
 
     def truncation_bound(self, r: arb, angle: arb, count: int) -> arb:
         """Bounds the terms from y = count × step on. For those below the axis, negate the angle."""

@@ -4,13 +4,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from functools import reduce
-from operator import mul
+from operator import add, mul
 from typing import NamedTuple
 
 from flint import acb, arb, ctx
 
 from precisionlab.numerics.combining import in_pairs
-from precisionlab.problems.balls import INFINITY
+from precisionlab.problems.balls import INFINITY, Z
 from precisionlab.problems.constants import Constant
 
 _MANY_COPIES = 16
@@ -124,13 +124,13 @@ class Convolved(_Combination):
         return in_pairs(mul, (part.value(s, bits) for part in self.parts))
 
     def height(self, c: arb) -> arb:
-        return math.prod(part.height(c) for part in self.parts)
+        return math.prod((part.height(c) for part in self.parts), start=arb(1))
 
     def on_line(self, c: arb, t: arb) -> Decay:
         return Decay.product(part.on_line(c, t) for part in self.parts)
 
     def on_box(self, box: acb) -> arb:
-        return math.prod(part.on_box(box) for part in self.parts)
+        return math.prod((part.on_box(box) for part in self.parts), start=arb(1))
 
     def on_wedge(self, t: arb, slope: arb) -> Decay:
         return Decay.product(part.on_wedge(t, slope) for part in self.parts)
@@ -143,8 +143,8 @@ class Mixed(_Combination):
         super().__init__(parts)
         self.weights, self.order = [wide_ball(weight) for weight in weights], min(part.order for part in parts)
 
-    def _average(self, values: Iterable[arb]) -> arb:
-        return sum(weight * value for weight, value in zip(self.weights, values, strict=True))
+    def _average(self, values: Iterable[Z]) -> Z:
+        return reduce(add, (value * weight for weight, value in zip(self.weights, values, strict=True)))
 
     def _slowest(self, decays: list[Decay]) -> Decay:
         return Decay(self._average(each.size for each in decays), reduce(arb.min, (each.power for each in decays)))

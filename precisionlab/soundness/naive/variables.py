@@ -81,7 +81,9 @@ class Variable:
         y = other if isinstance(other, Variable) else atoms([other], [mp.one])
         return replace(
             _joined(self, y, lambda s, t: minus(s, -t), lambda m, t: m.affine(mp.one, t), added),
-            moment_rule=lambda k: sum(arb.bin_uiui(k, j) * self.moment(j) * y.moment(k - j) for j in range(k + 1)),
+            moment_rule=lambda k: sum(
+                (arb.bin_uiui(k, j) * self.moment(j) * y.moment(k - j) for j in range(k + 1)), acb(0)
+            ),
             transform_rule=lambda s: self.transform(s) * y.transform(s),
         )
 
@@ -121,8 +123,8 @@ def mixture(parts: list[Variable], weights: list[Number]) -> Variable:
     return Variable(
         lambda: ((weight * share, part) for weight, x in pairs for share, part in x.parts),
         sum(x.omitted for x in parts),
-        lambda k: sum(rough(weight) * x.moment(k) for weight, x in pairs),
-        lambda s: sum(rough(weight) * x.transform(s) for weight, x in pairs),
+        lambda k: sum((rough(weight) * x.moment(k) for weight, x in pairs), acb(0)),
+        lambda s: sum((rough(weight) * x.transform(s) for weight, x in pairs), acb(0)),
     )
 
 

@@ -4,14 +4,13 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb, arb
 
-from precisionlab.backends import Array, Backend, get_backend
+from precisionlab.backends import Backend, Number, as_arb, as_number, get_backend
 from precisionlab.methods.gmra import filters
 from precisionlab.numerics.theta import gaussian_comb, gmra_epsilon, theta3, theta3_excess
 from precisionlab.reporting import Figure, Panel, Section, Series, Table
@@ -53,7 +52,7 @@ def lemma_checks(b: Backend) -> Iterator[Check]:
     pi = arb.pi()
 
     def scaled_excess(g: arb) -> arb:
-        return g.exp() * theta3_excess(b, g)
+        return g.exp() * as_arb(theta3_excess(b, as_number(g)))
 
     yield _at_points(
         "Lemma 2.4",
@@ -68,7 +67,7 @@ def lemma_checks(b: Backend) -> Iterator[Check]:
         "proved for all γ ≥ π: each term of the series falls with γ",
     )
     # Our own theta3 is summed by the identity behind (2.7), so FLINT's is the one to check it with.
-    duals = [pi * b.real(Fraction(n, 8)) for n in range(9, 129)]
+    duals = [pi * n / 8 for n in range(9, 129)]
     yield _at_points(
         "(2.7)",
         "sqrt(π/γ) < θ3(0, exp(-γ)) ≤ sqrt(π/γ) (1 + c_π exp(-π²/γ))",
@@ -76,7 +75,7 @@ def lemma_checks(b: Backend) -> Iterator[Check]:
         "γ = 8π/n for n from 9 to 128",
         "it follows for all γ ≤ π from (2.6) by Poisson summation",
     )
-    gap = abs(pi.exp() * (pi.root(4) / b.real("0.75").gamma() - 1) - c_pi)
+    gap = abs(pi.exp() * (pi.root(4) / arb("0.75").gamma() - 1) - c_pi)
     agrees = bool(gap < 1e-100)
     claim = Claim(
         "(2.8)", "c_π = exp(π) (π^(1/4)/Γ(3/4) - 1)", "holds", "holds to 100 digits" if agrees else "fails", agrees
@@ -88,12 +87,12 @@ def lemma_checks(b: Backend) -> Iterator[Check]:
 
 def _flint_theta3(g: arb) -> arb:
     """θ3(0, exp(-g))"""
-    return acb(0).modular_theta(acb(0, g / arb.pi()))[2].real
+    return acb(0).modular_theta(acb(0, g / arb.pi()))[2].real  # type: ignore[call-arg]  # the stub is wrong
 
 
 def filter_checks(b: Backend) -> Iterator[Check]:
     alpha, zero, half = b.real("0.2"), b.real(0), b.real("0.5")
-    bound = gaussian_comb(b, half, 3 * arb.pi() ** 2 / alpha)
+    bound = gaussian_comb(b, half, 3 * b.pi**2 / alpha)
     yield Check(
         Claim.equals("(7.4)", "the bound on the error of m0, alpha = 1/5", "1.69e-16", bound, expected="proved"),
         "proved for all |p| ≤ 1/2, term by term",
@@ -102,7 +101,7 @@ def filter_checks(b: Backend) -> Iterator[Check]:
         ("(7.5)", "m0", filters.refinement_filter),
         ("(7.7)", "Ma", filters.orthogonal_filter),
     ):
-        excess = abs(function(b, alpha, zero) - 1)
+        excess = as_arb(abs(function(b, alpha, zero) - 1))
         yield Check(_bounded(where, f"|{name}(0) - 1|, alpha = 1/5", "1.015e-64", excess), _ONE_NUMBER)
     for where, quantity, published, largest in (
         ("(7.8)", "|Ma(p)² + Ma(p + 1/2)² - 1|", "0.11e-20", proofs.largest_mirror_defect),
@@ -112,22 +111,22 @@ def filter_checks(b: Backend) -> Iterator[Check]:
         yield Check(claim, "proved for all real p, by branch and bound")
     yield from _theorem_7_1(b, alpha)
     for text in ALPHAS:
-        ratio = proofs.scaling_distance_bound(b, b.real(text)) / gmra_epsilon(b, b.real(text))
+        ratio = proofs.scaling_distance_bound(b, as_arb(b.real(text))) / as_arb(gmra_epsilon(b, b.real(text)))
         statement = f"a bound on the exact scaling function's distance from the Gaussian, over epsilon, alpha = {text}"
         claim = Claim.at_most("7.2.1", statement, "1", ratio, slack=1.001, expected="proved")
         yield Check(claim, "proved for all real p, from three inequalities decided in balls")
 
 
-def _theorem_7_1(b: Backend, alpha: arb) -> Iterator[Check]:
+def _theorem_7_1(b: Backend, alpha: Number) -> Iterator[Check]:
     where, grid, p = "Theorem 7.1", "p = n/400 in [0, 1/2], alpha = 1/5", b.arange(201) / 400
-    values, mirrored = (filters.exact_orthogonal_filter(b, alpha, x) for x in (p, p + proofs.HALF))
+    values, mirrored = (filters.exact_orthogonal_filter(b, alpha, x) for x in (p, p + b.real("0.5")))
     defects = [bool(abs(defect) < 1e-100) for defect in values * values + mirrored * mirrored - 1]
     proof = "it follows for all p and alpha from (7.13)"
     yield _at_points(where, "M0(p)² + M0(p + 1/2)² = 1, to 100 digits", defects, grid, proof)
     falls = [bool(abs(values[0] - 1) < 1e-100 and values[-1].contains(0)), *(bool(x > y) for x, y in pairwise(values))]
     proof = "it follows for all p and alpha from Jacobi's product"
     yield _at_points(where, "M0 falls from 1 at 0 to 0 at 1/2", falls, grid, proof)
-    eta = filters.eta(b, alpha)
+    eta = as_arb(filters.eta(b, alpha))
     claim = Claim(where, "η, alpha = 1/5", "in (0, 1)", eta.str(4, radius=False), bool(0 < eta < 1), True, "proved")
     yield Check(claim, _ONE_NUMBER)
     yield Check(_derivative_claim(b), "checked at one point by a difference quotient, whose error is not bounded")
@@ -137,14 +136,16 @@ def _maximum(function: Callable[[Backend, arb], arb], alpha: str = "0.2") -> arb
     """Branch and bound needs few digits."""
     b = get_backend("arb64")
     with b.scope():
-        return function(b, b.real(alpha))
+        return function(b, as_arb(b.real(alpha)))
 
 
 def _derivative_claim(b: Backend) -> Claim:
     g, p, step = b.real("0.7"), b.real("0.2"), b.real("1e-30")
-    slope = (theta3(b, p + step, g) / theta3(b, p - step, g)).log() / (2 * step)
-    product = math.prod(1 / abs(1 + (-g * (2 * n - 1)).exp() * acb(2 * p).exp_pi_i()) for n in range(1, 60))
-    printed = -4 / arb.pi() * (2 * p).sin_pi() * product
+    slope = b.log(theta3(b, p + step, g) / theta3(b, p - step, g)) / (2 * step)
+    product = math.prod(
+        1 / abs(1 + as_arb(-g * (2 * n - 1)).exp() * acb(as_arb(2 * p)).exp_pi_i()) for n in range(1, 60)
+    )
+    printed = -4 / arb.pi() * as_arb(2 * p).sin_pi() * product
     return Claim.equals(
         "proof of Theorem 7.1",
         "the derivative of log θ3(πp, exp(-γ)) at γ = 0.7, p = 0.2; published is what the printed product gives",
@@ -155,7 +156,7 @@ def _derivative_claim(b: Backend) -> Claim:
     )
 
 
-def _log10(b: Backend, values: Array) -> list[float]:
+def _log10(b: Backend, values: Number) -> list[float]:
     """Of the sizes, left out where a ball holds 0."""
     return [math.nan if x.contains(0) else float(abs(x).log()) / math.log(10) for x in values]
 
@@ -186,14 +187,14 @@ def coarsening_error(alpha: str, backend: str) -> float:
 
 def _filter_figure(b: Backend) -> Figure:
     p, alpha = b.arange(201) / 400, b.real("0.2")
-    x, eta = b.to_float(p).tolist(), filters.eta(b, alpha)
+    x, eta = b.to_float(p).tolist(), as_arb(filters.eta(b, alpha))
     dual = [
         Series(f"alpha = {a}", x, b.to_float(filters.dual_filter(b, b.real(a), p)).tolist(), "line") for a in ALPHAS
     ]
     named = {"m0": filters.refinement_filter, "Ma": filters.orthogonal_filter}
     shapes = [Series(name, x, b.to_float(function(b, alpha, p)).tolist(), "line") for name, function in named.items()]
-    defect = [float(proofs.mirror_defect(b, alpha, each)) for each in p]
-    distance = [float(proofs.filter_distance(b, alpha, each, eta)) for each in p]
+    defect = [float(proofs.mirror_defect(b, as_arb(alpha), each)) for each in p]
+    distance = [float(proofs.filter_distance(b, as_arb(alpha), each, eta)) for each in p]
 
     def against(title: str, values: list[float], bound: float) -> Panel:
         series = [Series("in balls", x, values, "line"), Series("published bound", [0, 0.5], [bound] * 2, "guide")]

@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb
 
 import precisionlab as pl
-from precisionlab.backends import Array, Backend, get_backend
+from precisionlab.backends import Array, Backend, as_arb, get_backend
 from precisionlab.methods.gmra.basis import Bank, Basis
 from precisionlab.methods.gmra.expansion import Expansion, Frame, project
 from precisionlab.methods.gmra.tuning.settings import with_accuracy
@@ -93,10 +93,10 @@ def observe(index: int, backend: str, alpha: str, densities: list[str]) -> tuple
         true = (
             map(arb, densities)
             if each.exponent is None
-            else (wide.real(-exact * each.exponent(x)).exp() for x in _POINTS)
+            else (as_arb(wide.real(-exact * each.exponent(x))).exp() for x in _POINTS)
         )
         worst = max(relative_error(ball, value).log10 for ball, value in zip(balls, true, strict=True))
-        return worst, float(theta3_excess(wide, wide.real(each.share / exact) * arb.pi() ** 2).log()) / math.log(10)
+        return worst, float(wide.log(theta3_excess(wide, wide.real(each.share / exact) * wide.pi**2))) / math.log(10)
 
 
 def _alphas(each: Approximation, backend: str) -> list[str]:

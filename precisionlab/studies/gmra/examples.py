@@ -71,7 +71,7 @@ def exact_moment(x: Any, k: int) -> arb | None:
     b = get_backend("arb256")
     with b.scope():
         exists = all(term.has_moment(k) for term, _ in x.terms)
-        return math.prod(term.moment(b, k) ** copies for term, copies in x.terms) if exists else None
+        return math.prod((term.moment(b, k) ** copies for term, copies in x.terms), start=arb(1)) if exists else None
 
 
 def errors_of(values: Any, true: list[str]) -> list[float]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import precisionlab as pl
-from precisionlab.backends import Array, Backend, get_backend
+from precisionlab.backends import Array, Backend, as_number, get_backend
 from precisionlab.language import parse
 from precisionlab.methods.gmra.algorithm import multiply
 from precisionlab.methods.gmra.basis import Bank, Basis
@@ -54,8 +54,8 @@ def laplace_mixture(b: Backend, x: Array, first: int = -40, step: float = 5 / 12
 
 def gumbel_bank(basis: Basis, count: int, loc: int = 0, scale: int = 1) -> Bank:
     """The interpolation of section 3.2.2 on [-6, 50], in doubles."""
-    b, step = basis.b, np.float64(56 / count)
-    heights = interpolating_heights(b, basis.alpha, pl.Gumbel(0, 1).pdf(b, step * np.arange(count) - 6))
+    b, step = basis.b, as_number(np.float64(56 / count))
+    heights = interpolating_heights(b, basis.alpha, np.asarray(pl.Gumbel(0, 1).pdf(b, step * b.arange(count) - 6)))
     return Bank(basis.sigma * step * scale, b.real(loc - 6 * scale), step * scale, heights * step)
 
 
@@ -132,7 +132,7 @@ def _misprints() -> list[Claim]:
         projected = np.sum(weights * 2 ** (j / 2) * math.sqrt(alpha / math.pi) * np.exp(-alpha * k * k))
         interpolated = math.sqrt(300) * gumbel_bank(basis, 300).sharpened(basis, b.zeros(1), b.real(0))[0] * math.e
         one_term = Expansion(Frame(basis, 1, 0), 1, 3, b.array([[2]]))
-        mass, mean, second = (b.sum(one_term.moment_terms(n, b.real(0))) for n in range(3))
+        mass, mean, second = (float(b.sum(one_term.moment_terms(n, b.real(0)))) for n in range(3))
     printed = mean * 3 / 2 + mass / (alpha * 4)
 
     def differs(where: str, statement: str, published: str, ours: float, reason: str) -> Claim:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from flint import arb
 
-from precisionlab.backends import Backend
+from precisionlab.backends import Backend, as_arb, as_number
 from precisionlab.errors import UnableError
 from precisionlab.methods.gmra import filters
 from precisionlab.numerics.theta import gaussian_tail_bound
@@ -46,7 +46,7 @@ def enclose_maximum(function: Callable[[arb], arb], lower: arb, upper: arb, slac
 def _split_comb(b: Backend, exponent: arb, p: arb, terms: int = 2) -> tuple[arb, arb]:
     """The term n = 0 of Σ exp(-exponent (p - n)²) and the sum of the others, for |p| < 1."""
     own, *others = ((-exponent * (p - n) * (p - n)).exp() for n in sorted(range(-terms, terms + 1), key=abs))
-    return own, b.widen(sum(others), 2 * gaussian_tail_bound(b, exponent, arb(terms)))
+    return own, b.widen(sum(others, arb(0)), 2 * gaussian_tail_bound(b, as_number(exponent), b.real(terms)))
 
 
 def _squares(b: Backend, alpha: arb, p: arb) -> tuple[arb, arb]:
@@ -76,12 +76,12 @@ def largest_mirror_defect(b: Backend, alpha: arb) -> arb:
 
 def largest_filter_distance(b: Backend, alpha: arb) -> arb:
     """Over all real p: both filters are even and have period 1."""
-    eta = filters.eta(b, alpha)
+    eta = as_arb(filters.eta(b, as_number(alpha)))
     return enclose_maximum(lambda p: filter_distance(b, alpha, p, eta), arb(0), HALF, 0.001)
 
 
 def largest_dual_filter(b: Backend, alpha: arb) -> arb:
-    return enclose_maximum(lambda p: filters.dual_filter(b, alpha, p), arb(0), HALF, 0.02)
+    return enclose_maximum(lambda p: as_arb(filters.dual_filter(b, as_number(alpha), as_number(p))), arb(0), HALF, 0.02)
 
 
 def scaling_distance_bound(b: Backend, alpha: arb) -> arb:
@@ -90,7 +90,7 @@ def scaling_distance_bound(b: Backend, alpha: arb) -> arb:
     Raises UnableError for an alpha too large for the proof's three conditions.
     """
     g = 3 * arb.pi() ** 2 / alpha
-    greatest, least = filters.refinement_filter(b, alpha, b.array([0, "0.5"]))
+    greatest, least = filters.refinement_filter(b, as_number(alpha), b.array([0, "0.5"]))
     own, others = _split_comb(b, g, HALF / 2)
     if not (g > 2 and 16 * others < least * g * own and least * (-g / 16).exp() < (-g / 4).exp()):
         raise UnableError("the bound on the exact scaling function is proved only for small alpha")

@@ -51,7 +51,7 @@ def _lognormal_panel(bench: Workbench, steps: int) -> Panel:
 def _levy_panel(bench: Workbench, steps: int) -> Panel:
     x = np.array([0.04, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.75, 1])
     with (b := get_backend("float64")).scope():
-        y = Levy("25.6").logpdf(b, x) / math.log(10)
+        y = b.to_float(Levy("25.6").logpdf(b, x)) / math.log(10)
     series = [*_curves(bench, paper.LEVYS, 0.035, 1, steps), Series("closed form", x.tolist(), y.tolist(), "points", 6)]
     return Panel("16 Levy(0.1)", "y", "log10 |density|", series)
 

@@ -30,11 +30,12 @@ CONTENDERS = ("nystrom", "craig", "SciPy")
 def step_time_ratio(G: int, sigma: float) -> float:
     """The time of an FFT step over that of a filter step, in float64 with U = 8."""
     b, rho, U = get_backend("float64"), math.sqrt(1 - sigma**2), 8.0
-    source, target = Grid(0.0, 2 * U / G / rho, G), Grid(0.0, 2 * U / G, G)
+    source, target = (Grid(b.real(0), b.real(2 * U / G / each), G) for each in (rho, 1))
     taps = choose_taps(source, target, rho, sigma, U, series_from=4, order=14)
     with b.scope():
-        step = (Interpolant(b), normal_density(b, b.arange(G) * source.spacing), source, target, rho, sigma)
-        by_fft = least_seconds(lambda: fourier_step(*step, U, oversampling(sigma)))
+        psi = np.asarray(normal_density(b, b.arange(G) * source.spacing))
+        step = (Interpolant(b), psi, source, target, b.real(rho), b.real(sigma))
+        by_fft = least_seconds(lambda: fourier_step(*step, b.real(U), oversampling(sigma)))
         return by_fft / least_seconds(lambda: filter_step(*step, taps))
 
 

@@ -21,12 +21,12 @@ _PAIR_DEPENDENT = "The curves have no common point: where two cross depends on t
 def log_moment(sigma: float, s: Array, order: int = 0) -> Array:
     """log E[X^order exp(-sX)] for LogNormal(0, sigma), by `rotated` in doubles."""
     with DOUBLE.scope():
-        return rotated(DOUBLE, np.float64(sigma), s, np.full(len(s), float(order)), nodes_needed(sigma, 36))
+        return rotated(DOUBLE, DOUBLE.real(sigma), s, np.full(len(s), float(order)), nodes_needed(sigma, 36))
 
 
 def _parts(sigma: float, s: Array) -> Array:
     with DOUBLE.scope():
-        return np.exp(amplitude_parts(DOUBLE, np.float64(sigma), s, np.zeros(len(s)), 200))
+        return np.exp(amplitude_parts(DOUBLE, DOUBLE.real(sigma), s, np.zeros(len(s)), 200))
 
 
 def _root(function: Callable[[Array], Array], low: float, high: float) -> float:

@@ -76,7 +76,9 @@ class _Densities(Calculus[Factor]):
             bank = Bank.single(b, *map(b.real, normal))
             return Factor(lambda t: bank.sharpened(basis, t, b.real(0)), windows)
         kinks = (*x.kinks, x.support.lower, x.support.upper)
-        return Factor(lambda t: x.pdf(b, t), windows, tuple(b.real(kink) for kink in kinks if kink is not None))
+        return Factor(
+            lambda t: np.asarray(x.pdf(b, t)), windows, tuple(b.real(kink) for kink in kinks if kink is not None)
+        )
 
     def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> Factor:
         return _mixed([self.b.real(weight) for weight in weights], [self.of(part) for part in parts])

@@ -108,5 +108,5 @@ def _flag(kind: Shortfall, where: Array | bool) -> Shortfall:
 
 def _log_largest(expansion: Expansion, heights: Array) -> float:
     b = expansion.basis.b
-    largest: Number = np.max(b.mid(b.abs(heights)), initial=b.real(0))
+    largest: Number = np.max(np.append(b.mid(b.abs(heights)), b.zeros(1)))
     return float(log_size(b, largest))
