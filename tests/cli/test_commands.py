@@ -114,6 +114,12 @@ def test_bad_input_gets_one_message(cli, arguments, cause):
     assert cause in done.err
 
 
+@pytest.mark.parametrize("arguments", [["certify"], ["check", "results.csv"], ["sweep", LEVY, "--jobs"]])
+def test_a_missing_argument_is_named(cli, arguments):
+    done = cli(*arguments)
+    assert done.code == 2 and re.search("Missing|requires an argument", done.err)
+
+
 def test_list_names_everything(cli):
     names = {row["name"] for row in cli("list", "--format", "json").rows}
     assert names >= {"LogNormal", "cdf", "direct", "mp256", "series", "left-tail"}
