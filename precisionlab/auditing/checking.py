@@ -22,7 +22,7 @@ from precisionlab.auditing.submissions import (
 from precisionlab.backends import get_backend
 from precisionlab.errors import InputError, unknown_name
 from precisionlab.language import parse
-from precisionlab.problems import Constant, Real
+from precisionlab.problems import Constant, Real, parameters
 from precisionlab.problems.node import brief
 from precisionlab.running.runner import Runner
 from precisionlab.solving.templates import axis, grid_points
@@ -52,7 +52,9 @@ def audit(
     >>> audit(lambda x: 1 - math.exp(-x), "cdf(Exponential(rate=1), x)", x=[1, 1e-9]).worst
     <CheckedRow 2: x=1e-09; inaccurate, error 2.8e-8>
     """
-    standard, runner, call = Standard.of(rtol, atol, timeout), Runner(jobs), Caller(function, list(grid))
+    standard, runner = Standard.of(rtol, atol, timeout), Runner(jobs)
+    varying = [name for name, values in grid.items() if parameters.is_list(values) or isinstance(values, str)]
+    call = Caller(function, list(grid), varying or list(grid))
     points = grid_points(problem, {name: axis(values) for name, values in grid.items()})
     arguments = [{name: _argument(name, value) for name, value in point.items()} for point in points]
     blanks = [

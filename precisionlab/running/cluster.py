@@ -28,7 +28,8 @@ def cluster_executor(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise InputError('--scheduler needs Dask: install the extra, as with pip install ".[cluster]"') from None
-    for name in ("distributed", "distributed.client"):  # a loss gets our one message, not Dask's tracebacks
+    # A loss gets our one message, and not Dask's tracebacks.
+    for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

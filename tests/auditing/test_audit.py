@@ -40,6 +40,7 @@ def test_each_value_is_judged_at_the_double_that_the_function_saw():
         (stats.norm.cdf, "cdf(Normal(m, s), x)", {"x": 1, "m": 2, "s": 3}),
         (stats.gamma.sf, "sf(Gamma(k, scale=scale), x)", {"x": 1, "k": 2, "scale": 3}),
         (stats.poisson.sf, "sf(Poisson(mu), x)", {"mu": 2, "x": range(3)}),
+        (lambda x, n: np.full(x.shape, 1 / len(range(n))) * x, "cdf(Uniform(0, n), x)", {"x": [1.0, 2.0], "n": 4}),
         (special.gammainc, "cdf(Gamma(a, scale=1), x)", {"a": 2, "x": "linspace(1, 2, 3)"}),
         (lambda x, n: Fraction(x, n), "cdf(Uniform(0, n), x)", {"n": 3, "x": (k for k in (1, 2))}),
         (lambda x: mpmath.exp(-x), "sf(Exponential(rate=1), x)", {"x": 1e6}),
