@@ -9,6 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from operator import floordiv, mul
 from typing import NamedTuple
 
 from flint import fmpz, fmpz_poly
@@ -34,8 +35,8 @@ _LEFT_OUT_A_COEFFICIENT = 4 * TOLERANCE
 
 
 @cache
-def _factorial(n: int) -> fmpz:
-    return fmpz(math.factorial(n))
+def _factorials(count: int) -> list[fmpz]:
+    return [fmpz(math.factorial(n)) for n in range(count)]
 
 
 class Ends(NamedTuple):
@@ -46,7 +47,7 @@ class Ends(NamedTuple):
 
     @classmethod
     def of(cls, rising: fmpz_poly, falling: fmpz_poly) -> "Ends":
-        return cls(*(fmpz_poly([c * _factorial(j) for j, c in enumerate(p.coeffs())]) for p in (rising, falling)))
+        return cls(*(fmpz_poly(list(map(mul, p.coeffs(), _factorials(len(p))))) for p in (rising, falling)))
 
 
 class Detail(NamedTuple):
@@ -171,8 +172,7 @@ class _Products:
         for products in (self.rising, self.falling):
             for cell, product in products.items():
                 self.deadline.check()
-                scaled = enumerate(product.coeffs(), 1)
-                p = fmpz_poly([0, *((c >> self.grade.scale) // _divisor(self.grade, j) for j, c in scaled)])
+                p = fmpz_poly([0, *map(floordiv, product.coeffs(), _divisors(self.grade))])
                 self.assembly.add(cell, p if products is self.rising else mirrored(p))
                 self.assembly.error += rounding_error(product)
             products.clear()
@@ -208,8 +208,8 @@ class _Products:
 
 
 @cache
-def _divisor(grade: Grade, j: int) -> fmpz:
-    return grade.denominator * _factorial(j)
+def _divisors(grade: Grade) -> list[fmpz]:
+    return [grade.denominator * factorial << grade.scale for factorial in _factorials(2 * grade.order)[1:]]
 
 
 def convolve(first: Density, second: Density, deadline: Deadline) -> Approximation:
