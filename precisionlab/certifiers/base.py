@@ -1,6 +1,6 @@
 """What a certifier is: a way to prove a ball round the true value of a problem."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, overload
 
@@ -14,6 +14,7 @@ from precisionlab.problems.quantities import Transform
 
 SPARE_BITS = 12
 """Asked for beyond the need, so that the first attempt is nearly always the last."""
+MOST_OF_THE_TIME = 0.92
 
 
 @dataclass(frozen=True)
@@ -69,3 +70,12 @@ class Certifier:
     """Whether it soon proves a little. It then goes next once another certifier has run out of time."""
     is_instant: Callable[[Problem, int], bool] = lambda problem, bits: False
     """Whether it applies, and no step between two checks of its deadline can be long. It then needs no worker."""
+    refine: Callable[[Problem, Request], Iterator[Ball]] | None = None
+    """Ever narrower balls, the last of which is that of `enclose`. Each is kept, in case the time runs out."""
+    share: float | None = None
+    """Of the time that is left, if it deserves more than usual: it is the last hope, or only passes the problem on."""
+    usual_bits: int = 0
+    """It proves this many of almost anything, given the time. Those before it then get a short first turn."""
+
+    def balls(self, problem: Problem, request: Request) -> Iterator[Ball]:
+        yield from self.refine(problem, request) if self.refine else [self.enclose(problem, request)]

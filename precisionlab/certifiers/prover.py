@@ -1,6 +1,6 @@
 """Tries the certifiers that apply, each with more precision until its ball is tight enough."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -22,7 +22,9 @@ _WORKING_GUARD_BITS = 32
 _MOST_EXTRA_BITS = 2**16
 _MOST_FRUITLESS_ATTEMPTS = 3
 _SHARE_OF_TIME = 0.7
-_SHARE_WITH_OVERRUN = 0.78
+_OVERRUN = 0.27
+"""Of the time that a turn leaves to the others."""
+_SHORT_SHARE, _SHORT_SECONDS = 0.2, 8
 _FEW_BITS = 24
 _INSTANT_SECONDS = 0.1
 
@@ -38,6 +40,19 @@ class _Turn(NamedTuple):
     name: str
     aim: int
     is_last_resort: bool
+    is_short: bool = False
+
+
+def _turns(problem: Problem, bits: int, certifiers: Sequence[Certifier]) -> list[_Turn]:
+    applicable = [each for each in certifiers if each.applies(problem)]
+    safe = max((i for i, each in enumerate(applicable) if each.usual_bits >= bits), default=0)
+    return [_Turn(c.name, bits, c.is_last_resort, i < safe and c.share is None) for i, c in enumerate(applicable)]
+
+
+def _share(certifier: Certifier, is_short: bool, remaining: float) -> float:
+    if is_short and remaining > 0:
+        return min(max(_SHORT_SHARE, _SHORT_SECONDS / remaining), _SHARE_OF_TIME)
+    return certifier.share or _SHARE_OF_TIME
 
 
 @dataclass
@@ -56,17 +71,20 @@ class _Search:
         if problem.is_user_defined:
             raise UnableError("nothing can be proved about a user's own density")
         if not self.turns:
-            self.turns = [_Turn(c.name, self.bits, c.is_last_resort) for c in certifiers if c.applies(problem)]
+            self.turns = _turns(problem, self.bits, certifiers)
             if not self.turns:
                 raise UnableError("no certifier applies to this problem")
         while self.turns:
-            name, aim, is_last_resort = self.turns[0]
-            is_shared = len(self.turns) > 1 or (aim > _FEW_BITS and not is_last_resort)
-            own = deadline.share(_SHARE_OF_TIME) if is_shared else deadline
-            self.end_of_turn = Deadline(deadline.share(_SHARE_WITH_OVERRUN).at + 0.1) if is_shared else Deadline()
+            name, aim, is_last_resort, is_short = self.turns[0]
+            certifier, own = next(each for each in certifiers if each.name == name), deadline
+            self.end_of_turn = Deadline()
+            if len(self.turns) > 1 or (aim > _FEW_BITS and not is_last_resort):
+                share = _share(certifier, is_short, deadline.remaining)
+                own = deadline.share(share)
+                self.end_of_turn = Deadline(deadline.share(share + _OVERRUN * min(1 - share, share)).at + 0.1)
             yield self
             try:
-                for proof in _attempts(next(c for c in certifiers if c.name == name), problem, aim, own):
+                for proof in _attempts(certifier, problem, aim, own):
                     self.best = _tighter(self.best, proof)
                     if good_bits(self.best.ball) >= self.bits:
                         self.turns.clear()
@@ -83,8 +101,11 @@ class _Search:
         self.failures[failed.name] = error
         if isinstance(error, OutOfTimeError):
             self.turns.sort(key=lambda turn: not (turn.is_last_resort and turn.aim == self.bits))
-            # One that runs out of time for all the digits gets a second turn, last, for a few.
-            if failed.aim > _FEW_BITS:
+            # One that runs out of time gets a second turn, last: a full one after a short one, or else one for a few
+            # digits, unless it has shown those already.
+            if failed.is_short:
+                self.turns.append(failed._replace(is_short=False))
+            elif failed.aim > _FEW_BITS and (self.best is None or good_bits(self.best.ball) < _FEW_BITS):
                 self.turns.append(failed._replace(aim=_FEW_BITS))
 
     def result(self) -> Proof:
@@ -107,8 +128,17 @@ def prove(problem: Problem, bits: int, deadline: Deadline, certifiers: Sequence[
     return search.result()
 
 
-def prove_in_time(problem: Problem, bits: int, deadline: Deadline, only: str | None = None) -> Proof:
-    """`prove` in a worker process. A certifier that overruns its turn is killed, and a new worker goes on."""
+def prove_in_time(
+    problem: Problem,
+    bits: int,
+    deadline: Deadline,
+    only: str | None = None,
+    watch: Callable[[str, float], None] | None = None,
+) -> Proof:
+    """`prove` in a worker process. A certifier that overruns its turn is killed, and a new worker goes on.
+
+    `watch` is told of the certifier at work, and of the good bits so far.
+    """
     first = next(each for each in CERTIFIERS if only in (None, each.name))
     if not problem.is_user_defined and first.is_instant(problem, bits):
         with alone(), suppress(UnableError, UndecidedError):
@@ -122,6 +152,8 @@ def prove_in_time(problem: Problem, bits: int, deadline: Deadline, only: str | N
             job = partial(_steps, search, problem, deadline, only)
             for step in worker.stream(job, deadline, until=lambda step: step.end_of_turn):
                 search = step
+                if watch and step.turns:
+                    watch(step.turns[0].name, max(good_bits(step.best.ball), 0) if step.best else 0)
         except (OutOfTimeError, worker.WorkerLostError) as error:
             if not search.turns and search.best is None:
                 raise
@@ -145,12 +177,14 @@ def _attempts(certifier: Certifier, problem: Problem, bits: int, deadline: Deadl
     while aim <= bits + _MOST_EXTRA_BITS and fruitless < _MOST_FRUITLESS_ATTEMPTS:
         deadline.check()
         request = Request(aim, deadline, prove)
-        with BallBackend(aim + _WORKING_GUARD_BITS).scope():
-            ball = certifier.enclose(problem, request)
-        accuracy = good_bits(ball)
-        if accuracy > float("-inf"):
-            names = dict.fromkeys("+".join(request.relied_on or [certifier.name]).split("+"))
-            yield Proof(ball, "+".join(names))
+        balls = certifier.balls(problem, request)
+        while True:
+            with BallBackend(aim + _WORKING_GUARD_BITS).scope():
+                if (found := next(balls, None)) is None:
+                    break
+            if (accuracy := good_bits(ball := found)) > float("-inf"):
+                names = dict.fromkeys("+".join(request.relied_on or [certifier.name]).split("+"))
+                yield Proof(ball, "+".join(names))
         if accuracy >= bits:
             return
         improved = ball.is_finite() and (narrowest is None or 2 * ball.rad() < narrowest)

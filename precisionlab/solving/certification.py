@@ -1,6 +1,7 @@
 """Proving a value to a number of digits."""
 
 import math
+from collections.abc import Callable
 
 from precisionlab import limits
 from precisionlab.backends import Snapshot
@@ -21,6 +22,18 @@ def certify(
     Always computes; stored references are not consulted. `certifier` names the only one to try.
     Raises CertificationError, which carries the best enclosure, when fewer digits could be proved.
     """
+    return certify_watched(problem, digits, timeout, certifier, None)
+
+
+def certify_watched(
+    problem: Problem | str, digits: int, timeout: float | None, certifier: str | None, tell: Callable[[str], None] | None
+) -> Enclosure:
+    """`certify`, which tells how far it has come whenever that changes."""
+
+    def watch(name: str, bits: float) -> None:
+        if tell:
+            tell(f"{name}: {int(min(bits * math.log10(2), digits))} of {digits} digits")
+
     problem = as_problem(problem)
     digits = parameters.count("digits", digits)
     limits.DIGITS.check(digits)
@@ -28,7 +41,7 @@ def certify(
     if certifier is not None and certifier not in (names := [each.name for each in CERTIFIERS]):
         raise unknown_name("certifier", str(certifier), names)
     try:
-        proof = prove_in_time(problem, math.ceil(digits * math.log2(10)) + 1, Deadline.after(timeout), certifier)
+        proof = prove_in_time(problem, math.ceil(digits * math.log2(10)) + 1, Deadline.after(timeout), certifier, watch)
     except UnableError as error:
         raise CertificationError(f"no digit could be proved ({error})") from None
     enclosure = Enclosure(problem, Snapshot.of(proof.ball), proof.certifier, digits)

@@ -15,7 +15,7 @@ from precisionlab.results.panels import Panel
 from precisionlab.results.rows import Rows, with_inputs
 from precisionlab.results.status import Status
 from precisionlab.results.tables import aligned, html_lines, html_table
-from precisionlab.solving.certification import certify
+from precisionlab.solving.certification import certify_watched
 from precisionlab.solving.correct_rounding import nearest_double
 from precisionlab.solving.templates import Instance, axis, instances
 
@@ -105,11 +105,15 @@ def certify_points(
 ) -> Curve:
     enclosures: list[Enclosure | None] = []
     messages: list[str | None] = []
-    for point in points:
+
+    def tell(doing: str) -> None:
         if progress:
-            progress("proving", len(enclosures), len(points))
+            progress(doing, len(enclosures), len(points))
+
+    for point in points:
+        tell("proving")
         try:
-            enclosure, message = certify(point.problem, digits, timeout, certifier), None
+            enclosure, message = certify_watched(point.problem, digits, timeout, certifier, tell), None
         except CertificationError as error:
             enclosure, message = error.enclosure, str(error)
         enclosures.append(enclosure)

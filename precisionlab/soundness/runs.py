@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
@@ -55,17 +56,18 @@ class Run:
 def run_alone(certifier: Certifier, problem: Problem, digits: int, seconds: float) -> Run:
     run, start = Run(certifier, digits), time.process_time()
 
-    def watched(problem: Problem, request: Request) -> Ball:
+    def watched(problem: Problem, request: Request) -> Iterator[Ball]:
         try:
-            run.balls.append(certifier.enclose(problem, request))
+            for ball in certifier.balls(problem, request):
+                run.balls.append(ball)
+                yield ball
         except UnableError as error:
             run.error = error
             raise
-        return run.balls[-1]
 
     try:
         bits, deadline = math.ceil(digits * math.log2(10)) + 1, _ProcessorDeadline(start + seconds)
-        proof = prove(problem, bits, deadline, [replace(certifier, enclose=watched)])
+        proof = prove(problem, bits, deadline, [replace(certifier, refine=watched)])
         run.enclosure = Enclosure(problem, Snapshot.of(proof.ball), proof.certifier, digits)
     except Exception as error:
         run.error = error

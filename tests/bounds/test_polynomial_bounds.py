@@ -270,4 +270,4 @@ def test_signs_that_are_only_noise_are_counted():
     x = variable(f"({E} + Weibull(2, 1) - 1e-6) * Beta(2, 1)")
     true = prove(pl.parse(f"cdf({E} + Weibull(2, 1), 1e-6)"), 8, NEVER).ball
     with models(24, NEVER) as fine:
-        assert far_probability(x, Interval(None, ZERO), fine, MODELLER).contains(true)
+        assert far_probability(x, Interval(None, ZERO), MODELLER, fine).contains(true)

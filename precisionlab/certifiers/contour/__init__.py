@@ -3,6 +3,7 @@
 from precisionlab.certifiers.base import Certifier
 from precisionlab.certifiers.contour.certifier import CONTOUR
 from precisionlab.certifiers.contour.products import LOG_CONTOUR
+from precisionlab.certifiers.contour.ratios import LINEAR_FORM
 
 CERTIFIERS: tuple[Certifier, ...] = (CONTOUR,)
-LATE_CERTIFIERS: tuple[Certifier, ...] = (LOG_CONTOUR,)
+LATE_CERTIFIERS: tuple[Certifier, ...] = (LOG_CONTOUR, LINEAR_FORM)

@@ -29,7 +29,8 @@ def edge(level: int, k: int) -> arb:
 
 def padded_size(length: int) -> int:
     """Few sizes mean few matrices."""
-    return max(-(-length // _SIZES_STEP), 1) * _SIZES_STEP
+    step = max(_SIZES_STEP, 1 << max(length.bit_length() - _SIZES_STEP, 0))
+    return max(-(-length // step), 1) * step
 
 
 def mass(p: fmpz_poly) -> fmpq:
@@ -81,23 +82,23 @@ def _column(entries: Sequence[fmpz], size: int) -> fmpz_mat:
     return fmpz_mat(size, 1, [*entries, *[0] * (size - len(entries))])
 
 
-def _legendre_entry(power: int, degree: int) -> int:
-    return (-1) ** (power + degree) * math.comb(degree, power) * math.comb(degree + power, power)
+@cache
+def _legendre(degree: int) -> list[fmpz]:
+    return (fmpq_poly.legendre_p(degree)(fmpq_poly([-1, 2]))).numer().coeffs()
 
 
 @cache
 def _from_legendre(size: int) -> fmpz_mat:
-    return fmpz_mat([[_legendre_entry(power, degree) for degree in range(size)] for power in range(size)])
+    return fmpz_mat([[*_legendre(degree), *[0] * (size - degree - 1)] for degree in range(size)]).transpose()
 
 
 @cache
 def _to_legendre(size: int) -> tuple[fmpz_mat, fmpz]:
-    """The integral of t^j P_k is C(j, k) / ((j + k + 1) C(j + k, k))."""
-    rows = [
-        [fmpq((2 * k + 1) * math.comb(j, k), (j + k + 1) * math.comb(j + k, k)) for j in range(size)]
-        for k in range(size)
-    ]
-    return fmpq_mat(rows).numer_denom()
+    """The coefficient of P_k in t^j is 2k + 1 times the integral of their product."""
+    denominator = fmpz(math.lcm(*range(1, 2 * size)))
+    moments = [denominator // j for j in range(1, 2 * size)]
+    integrals = _from_legendre(size).transpose() * fmpz_mat([moments[i : i + size] for i in range(size)])
+    return fmpz_mat([[(2 * k + 1) * entry for entry in row] for k, row in enumerate(integrals.tolist())]), denominator
 
 
 def from_legendre(coefficients: Sequence[fmpz]) -> fmpz_poly:

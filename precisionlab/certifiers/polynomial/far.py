@@ -25,7 +25,7 @@ def has_far_route(x: Variable) -> bool:
     return patterns <= _MOST_SIGN_PATTERNS and not any(factor.has_atoms for factor, _ in factors)
 
 
-def far_probability(x: Variable, event: Interval, fine: Models, modeller: Modeller) -> arb:
+def far_probability(x: Variable, event: Interval, modeller: Modeller, fine: Models) -> arb:
     """The operands come from the fine models, and the modeller combines them."""
     if summands := x.as_sum():
         return far_chance([Term(fine.of(term), copies, term.support) for term, copies in summands], event, modeller)

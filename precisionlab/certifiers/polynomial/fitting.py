@@ -33,7 +33,7 @@ _ACROSS_PATCHES = 16 * TOLERANCE
 
 
 class Tilt(NamedTuple):
-    """The factor exp(rate × (x - centre)), with a rate that is exact."""
+    """The factor exp(rate × (x - centre)), whose rate is not 0."""
 
     rate: arb
     centre: arb

@@ -2,7 +2,7 @@
 
 from flint import arb
 
-from precisionlab.certifiers.base import Certifier, Request
+from precisionlab.certifiers.base import MOST_OF_THE_TIME, Certifier, Request
 from precisionlab.certifiers.expressions import exactly, known_variable
 from precisionlab.certifiers.reductions.events import chance, one_of_many
 from precisionlab.certifiers.reductions.jumps import Share, added, density_share
@@ -69,11 +69,11 @@ CHANGE_OF_VARIABLE = Certifier(
     "change-of-variable",
     "affine maps, exp, log, powers and abs, through the preimage",
     lambda problem: isinstance(_variable(problem), Map),
-    exactly(_change_of_variable),
+    exactly(_change_of_variable), share=MOST_OF_THE_TIME,
 )
 MIXTURE = Certifier(
     "mixture",
     "the weighted sum over the parts",
     lambda problem: bool(_parts(problem)),
-    exactly(_mixture),
+    exactly(_mixture), share=MOST_OF_THE_TIME,
 )

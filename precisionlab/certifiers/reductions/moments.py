@@ -6,7 +6,7 @@ from functools import partial
 from flint import arb, ctx
 
 from precisionlab.backends import BallBackend, as_arb, as_number
-from precisionlab.certifiers.base import Certifier, Request
+from precisionlab.certifiers.base import MOST_OF_THE_TIME, Certifier, Request
 from precisionlab.certifiers.expressions import exactly, known_variable
 from precisionlab.certifiers.reductions.cases import cases, has_cases
 from precisionlab.certifiers.reductions.events import without_a_last_resort
@@ -98,4 +98,4 @@ def _enclose(problem: Moment, request: Request) -> arb:
     return _Expectations(request).of(problem.of(simplify(problem.variable)))
 
 
-INDEPENDENCE = Certifier("independence", "moments from those of the operands", _applies, exactly(_enclose))
+INDEPENDENCE = Certifier("independence", "moments from those of the operands", _applies, exactly(_enclose), share=MOST_OF_THE_TIME)

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from flint import arb, ctx
 
-from precisionlab.certifiers.base import Certifier, Request
+from precisionlab.certifiers.base import MOST_OF_THE_TIME, Certifier, Request
 from precisionlab.certifiers.expressions import exactly, known_variable
 from precisionlab.certifiers.reductions.events import settled
 from precisionlab.errors import InputError, UnableError
@@ -86,11 +86,11 @@ LOGARITHM = Certifier(
     "logarithm",
     "logcdf and logsf, from the smaller tail",
     lambda problem: known_variable(problem, LogCdf, LogSf) is not None,
-    exactly(_logarithm),
+    exactly(_logarithm), share=MOST_OF_THE_TIME,
 )
 DIFFERENCE = Certifier(
     "difference",
     "the probability of an interval, from two tails with the bits that cancel",
     lambda problem: _half_open(problem) is not None,
-    exactly(_difference),
+    exactly(_difference), share=MOST_OF_THE_TIME,
 )
