@@ -19,6 +19,7 @@ from precisionlab.problems.laws.points import Point, logarithm, rounded, standar
 from precisionlab.problems.support import Support
 from precisionlab.problems.transforms.located import Located
 from precisionlab.problems.transforms.mellin import ACUTE_ANGLE, MOST_TERMS, MellinTransform, widened
+from precisionlab.problems.transforms.products import Moments
 from precisionlab.problems.transforms.survey import whole
 from precisionlab.problems.transforms.transform import geometric_tail, wide_ball
 from precisionlab.problems.variables import Terms, Variable
@@ -88,6 +89,9 @@ class LogNormal(HalfLineFamily):
             return None
         normal = logs[0][0].summed(logs)
         return (LogNormal(normal.mu, normal.sigma), 1), *(each for each in terms if not isinstance(each[0], LogNormal))
+
+    def complex_moments(self, deadline: Deadline) -> Moments:
+        return Moments(LogNormalTransform(self.sigma, deadline), self.mu.exp())
 
     def transform(self, deadline: Deadline) -> Located:
         return Located(LogNormalTransform(self.sigma, deadline)).affine(self.mu.exp())

@@ -25,6 +25,7 @@ from precisionlab.problems.pieces.piece import Pieces
 from precisionlab.problems.quantities import Moment
 from precisionlab.problems.support import Support
 from precisionlab.problems.transforms.located import Located, convolved
+from precisionlab.problems.transforms.products import ProductTransform
 from precisionlab.problems.variables import (
     OPERATORS,
     Calculus,
@@ -115,7 +116,15 @@ class Product(Combination):
         return found() if found else super().pieces(deadline)
 
     def transform(self, deadline: Deadline) -> Located | None:
-        return self._ask(lambda x: x.transform_of_product(self.terms, deadline)) or super().transform(deadline)
+        found = self._ask(lambda x: x.transform_of_product(self.terms, deadline))
+        return found or super().transform(deadline) or self._transform_by_moments(deadline)
+
+    def _transform_by_moments(self, deadline: Deadline) -> Located | None:
+        known = [(moments, copies) for term, copies in self.terms if (moments := term.complex_moments(deadline))]
+        if len(known) < len(self.terms):
+            return None
+        scale = in_pairs(operator.mul, (moments.scale**copies for moments, copies in known))
+        return Located(ProductTransform([(each.transform, copies) for each, copies in known], deadline)).affine(scale)
 
     def transform_of_log(self, deadline: Deadline) -> Located | None:
         deadline.check()

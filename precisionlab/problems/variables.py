@@ -22,6 +22,7 @@ from precisionlab.problems.node import Node, brief
 from precisionlab.problems.pieces.piece import Pieces
 from precisionlab.problems.support import Support
 from precisionlab.problems.transforms.located import Located
+from precisionlab.problems.transforms.products import Moments
 
 T = TypeVar("T")
 
@@ -235,6 +236,10 @@ class Variable(Node, ABC):
         return None if simpler == self else simpler.transform(deadline)
 
     def transform_of_product(self, terms: Terms, deadline: Deadline) -> Located | None:
+        return None
+
+    def complex_moments(self, deadline: Deadline) -> Moments | None:
+        """Of a positive variable whose density is analytic in a sector. They give a product its transform."""
         return None
 
     def transform_of_log(self, deadline: Deadline) -> Located | None:

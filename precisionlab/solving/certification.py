@@ -26,7 +26,11 @@ def certify(
 
 
 def certify_watched(
-    problem: Problem | str, digits: int, timeout: float | None, certifier: str | None, tell: Callable[[str], None] | None
+    problem: Problem | str,
+    digits: int,
+    timeout: float | None,
+    certifier: str | None,
+    tell: Callable[[str], None] | None,
 ) -> Enclosure:
     """`certify`, which tells how far it has come whenever that changes."""
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import precisionlab as pl
-from precisionlab.certifiers.polynomial import cells, convolution, interpolation, pointwise, readings, tails
+from precisionlab.certifiers.polynomial import cells, convolution, interpolation, pointwise, readings, tails, transforms
 from precisionlab.certifiers.polynomial.calculus import models
 from precisionlab.certifiers.polynomial.ceilings import DensityCeilings
 from precisionlab.certifiers.polynomial.cells import TOLERANCE, edge, from_legendre, grade
@@ -271,3 +271,8 @@ def test_signs_that_are_only_noise_are_counted():
     true = prove(pl.parse(f"cdf({E} + Weibull(2, 1), 1e-6)"), 8, NEVER).ball
     with models(24, NEVER) as fine:
         assert far_probability(x, Interval(None, ZERO), MODELLER, fine).contains(true)
+
+
+def test_a_characteristic_function_counts_the_error():
+    found = transforms.characteristic_function(atoms({0: 0.5, 1: 0.375}, 0.125), arb(1), MODELLER)
+    assert found.contains((1 + acb(0, 1).exp()) / 2)

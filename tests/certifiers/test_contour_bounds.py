@@ -250,3 +250,11 @@ def test_a_transform_obeys_its_bounds(law, c, t, stretch, slope, side):
         other = acb(corner.real + t / 8, t)
         for s in (corner, other, acb(corner.real, t)):
             assert_not_above(transform, s, transform.on_box(corner.union(other)))
+
+
+@pytest.mark.parametrize("text", ["iid_product(Weibull(2, 1), 3)", "Gamma(1.5, scale=1) * LogNormal(0, 0.5)"])
+def test_a_product_bounds_its_moments(text):
+    law, a = transform_of(text), arb(0.75)
+    for share in (0, 0.5, 0.95):
+        turn = arb(share * law.widest_turn)
+        assert all(abs(law.moment(acb(a, y))) < (-turn * y).exp() * law.turned_moment(a, turn) for y in (0.5, 3, 20))

@@ -1,13 +1,20 @@
 """Polynomial models, against published values, closed forms and the other certifiers."""
 
+from dataclasses import replace
+
 import pytest
-from flint import arb, ctx
+from flint import acb, arb, ctx
 
 import precisionlab as pl
 from precisionlab.certifiers import CERTIFIERS
+from precisionlab.certifiers.base import Certifier
+from precisionlab.certifiers.contour import CONTOUR, LINEAR_FORM
+from precisionlab.certifiers.polynomial import climb
 from precisionlab.certifiers.polynomial.certifier import POLYNOMIAL
 from precisionlab.certifiers.prover import prove
 from precisionlab.deadline import Deadline
+from precisionlab.errors import CertificationError, OutOfTimeError, UnableError
+from precisionlab.solving.certification import certify_watched
 
 N, U, E = "Normal(0, 1)", "Uniform(0, 1)", "Exponential(scale=1)"
 
@@ -80,3 +87,83 @@ def test_it_overlaps_the_other_certifiers(text, other):
     theirs = prove(pl.parse(text), 4 if other == "bracket" else 40, Deadline(), others).ball
     assert theirs.rel_accuracy_bits() >= 4
     assert modelled(text).overlaps(theirs)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"cdf(iid_sum({E} * LogNormal(0, 1), 3), 0.01)",
+        "pdf(iid_sum(Rice(2, 1) * Nakagami(1.5, 2), 2), 1)",
+        f"sf(iid_product(Rayleigh(2), 2) + {E}, 30)",
+        "laplace_transform(Rayleigh(1) * Weibull(3, 2), 1 - 2j)",
+        "cdf(Gamma(2, scale=1) / iid_sum(LogNormal(0, 1), 3), 0.1)",
+        f"sf(Normal(1, 1) / (-1 - {E} - Gamma(2, scale=3)), -0.3)",
+    ],
+)
+def test_sums_of_products_and_ratios_have_contours(text):
+    proof = prove(pl.parse(text), 30, Deadline(), [CONTOUR, LINEAR_FORM])
+    assert proof.ball.rel_accuracy_bits() >= 30
+    assert modelled(text).overlaps(proof.ball)
+
+
+def test_a_characteristic_function():
+    root = arb(3).sqrt()
+    expected = ((1 + 2 * root) * (-2 * root).exp()) ** 2 * acb(0, -2).exp()
+    assert modelled("chf(iid_sum(StudentT(3), 2) + 1, -2)").contains(expected)
+
+
+def test_a_far_tail_of_a_heavy_sum_is_one_jump():
+    """Its relative error is of the order of 1/t²."""
+    one_jump = 3 * 2 * arb(3).sqrt() / arb.pi() / arb(10) ** 99
+    assert modelled("sf(iid_sum(StudentT(3), 3), 1e33)").contains(one_jump)
+
+
+def test_a_moment_of_an_image():
+    """E log Gamma(3) = 3/2 - γ. The shift keeps the exact rules away."""
+    found = modelled(f"moment(log(iid_sum({E}, 2) + Gamma(1, scale=1 + 1e-30)), 1)")
+    assert found.contains(1.5 - arb.const_euler())
+
+
+def test_what_may_not_exist_is_refused():
+    for text in (
+        "moment(abs(iid_sum(StudentT(3), 3)), 3)",
+        "laplace_transform(iid_sum(StudentT(3), 3), 1)",
+        "pdf(iid_sum(Beta(0.25, 0.25), 3), 1)",
+    ):
+        with pytest.raises(UnableError, match=r"may not exist|proved finite"):
+            modelled(text)
+
+
+def test_an_answer_does_not_depend_on_earlier_ones():
+    text = "cdf(iid_sum(Beta(2, 5), 3), 1)"
+    first = modelled(text)
+    modelled(text, 80)
+    assert modelled(text).repr() == first.repr()
+
+
+def test_the_last_model_is_kept_when_the_time_runs_out(monkeypatch):
+    text, models = "sf(iid_sum(StudentT(3), 5), 100)", climb.models
+    monkeypatch.setattr(climb, "models", lambda bits, _: models(bits, Deadline.after(None if bits < 40 else -1)))
+    told = []
+    with pytest.raises(CertificationError) as caught:
+        certify_watched(text, 30, 600, "polynomial", told.append)
+    assert caught.value.enclosure.digits == 2
+    assert caught.value.enclosure.contains(GENERAL[text])
+    assert told[:2] == ["polynomial: 0 of 30 digits", "polynomial: 1 of 30 digits"]
+
+
+def test_a_slow_certifier_gets_a_short_turn_before_the_models_and_a_full_one_after():
+    turns = []
+
+    def giving_up(name):
+        def enclose(problem, request):
+            turns.append((name, round(request.deadline.remaining / 100)))
+            raise OutOfTimeError("the time ran out")
+
+        return enclose
+
+    slow = Certifier("slow", "", lambda problem: True, giving_up("slow"))
+    last = replace(POLYNOMIAL, enclose=giving_up("polynomial"), refine=None)
+    with pytest.raises(OutOfTimeError):
+        prove(pl.parse(f"cdf({N} * {U}, 1)"), 100, Deadline.after(10_000), [slow, last])
+    assert turns[:3] == [("slow", 20), ("polynomial", 92), ("slow", 70)]

@@ -13,6 +13,7 @@ from precisionlab.problems.problem import Problem
 from precisionlab.problems.quantities import Cdf, Pdf, Sf
 from precisionlab.problems.transforms.located import Located
 from precisionlab.problems.transforms.transform import wide_ball
+from precisionlab.problems.variables import simplify
 
 _SMOOTH_ORDER = 1 + 1e-9
 """Above this order the transform is integrable, so the density is continuous."""
@@ -21,6 +22,9 @@ _SMOOTH_ORDER = 1 + 1e-9
 def _applies(problem: Problem) -> bool:
     if not (isinstance(problem, Cdf | Sf | Pdf | quantities.Transform) and problem.variable.is_known):
         return False
+    core = simplify(problem.variable).as_affine()[0]
+    if core.as_product() and core.support.is_non_negative and not isinstance(problem, quantities.Transform):
+        return False  # on its own, a product is easier in logarithms
     try:
         located = problem.variable.transform(Deadline())
     except InputError:

@@ -19,7 +19,6 @@ from precisionlab.certifiers.polynomial.pointwise import DensityAt
 from precisionlab.certifiers.polynomial.readings import quantile, whole_moment
 from precisionlab.certifiers.polynomial.transforms import laplace_transform
 from precisionlab.certifiers.reductions.moment_bounds import moment_ceiling
-from precisionlab.certifiers.reductions.ratios import linear_form
 from precisionlab.errors import InputError, OutOfTimeError, UnableError
 from precisionlab.operations.kinds import Combination
 from precisionlab.problems import Constant, Problem, Variable, constant
@@ -44,12 +43,10 @@ def _probability(x: Variable, event: Interval, climb: Climb) -> Iterator[Ball]:
         return built.of(core).within(event).mass()
 
     yield from climb.attempt(read, FIRST_BITS)
-    if climb.missing > 0 and not (climb.best is not None and climb.best > edge(-_FAR_BITS, 1)):
+    is_small = climb.best is None or not climb.best > edge(-_FAR_BITS, 1)
+    if climb.missing > 0 and is_small and has_far_route(core):
         try:
-            # A ratio's denominator would have to be modelled to the full depth, but the terms of a linear form need not.
-            far, far_event = linear_form(core, event) or (core, event)
-            if has_far_route(far):
-                yield from climb.far(partial(far_probability, far, far_event))
+            yield from climb.far(partial(far_probability, core, event), all(each.has_pieces for each in core.children))
         except OutOfTimeError:
             raise
         except (UnableError, InputError):

@@ -78,17 +78,19 @@ class Climb:
             raise OutOfTimeError("the time ran out")
         return _stepped(bits - _BITS_STEP + 1)
 
-    def far(self, read: Callable[[Modeller, Models], arb]) -> Iterator[arb]:
+    def far(self, read: Callable[[Modeller, Models], arb], has_exact_operands: bool) -> Iterator[arb]:
         """The operands are modelled finely, and their tilted sum only as finely as the answer is wanted."""
         bits, fine = FIRST_BITS, 3 * FIRST_BITS
         for _ in range(_MOST_FAR_ATTEMPTS):
             yield from self.attempt(partial(read, Modeller(grade(bits), self.deadline)), fine)
-            if (missing := self.missing) <= 0:
+            if (missing := self.missing) <= 0 or (has_exact_operands and bits >= self.wanted + _MOST_TILTED_LOSS):
                 return
-            if missing == math.inf:
-                bits, fine = bits + _BITS_STEP, _stepped(_GROWTH * fine + _BITS_STEP)
+            if missing < math.inf:
+                bits, fine = _stepped(bits + missing + _MARGIN_BITS), _stepped(fine + missing + 2 * _MARGIN_BITS)
+            elif has_exact_operands:
+                bits = _stepped(_GROWTH * bits)
             else:
-                bits = _stepped(min(bits + missing + _MARGIN_BITS, self.wanted + _MOST_TILTED_LOSS))
-                fine = _stepped(max(fine + missing + 2 * _MARGIN_BITS, bits))
-            if fine > _MOST_BITS:
+                bits, fine = bits + _BITS_STEP, _stepped(_GROWTH * fine + _BITS_STEP)
+            bits = min(bits, _stepped(self.wanted + _MOST_TILTED_LOSS))
+            if (fine := max(fine, bits + FIRST_BITS)) > _MOST_BITS:
                 return

@@ -69,11 +69,13 @@ CHANGE_OF_VARIABLE = Certifier(
     "change-of-variable",
     "affine maps, exp, log, powers and abs, through the preimage",
     lambda problem: isinstance(_variable(problem), Map),
-    exactly(_change_of_variable), share=MOST_OF_THE_TIME,
+    exactly(_change_of_variable),
+    share=MOST_OF_THE_TIME,
 )
 MIXTURE = Certifier(
     "mixture",
     "the weighted sum over the parts",
     lambda problem: bool(_parts(problem)),
-    exactly(_mixture), share=MOST_OF_THE_TIME,
+    exactly(_mixture),
+    share=MOST_OF_THE_TIME,
 )

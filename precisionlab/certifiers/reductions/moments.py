@@ -98,4 +98,6 @@ def _enclose(problem: Moment, request: Request) -> arb:
     return _Expectations(request).of(problem.of(simplify(problem.variable)))
 
 
-INDEPENDENCE = Certifier("independence", "moments from those of the operands", _applies, exactly(_enclose), share=MOST_OF_THE_TIME)
+INDEPENDENCE = Certifier(
+    "independence", "moments from those of the operands", _applies, exactly(_enclose), share=MOST_OF_THE_TIME
+)

@@ -86,11 +86,13 @@ LOGARITHM = Certifier(
     "logarithm",
     "logcdf and logsf, from the smaller tail",
     lambda problem: known_variable(problem, LogCdf, LogSf) is not None,
-    exactly(_logarithm), share=MOST_OF_THE_TIME,
+    exactly(_logarithm),
+    share=MOST_OF_THE_TIME,
 )
 DIFFERENCE = Certifier(
     "difference",
     "the probability of an interval, from two tails with the bits that cancel",
     lambda problem: _half_open(problem) is not None,
-    exactly(_difference), share=MOST_OF_THE_TIME,
+    exactly(_difference),
+    share=MOST_OF_THE_TIME,
 )

@@ -18,6 +18,7 @@ from precisionlab.problems.laws.law import HALF, Law
 from precisionlab.problems.parameters import exactly_one, non_negative, positive
 from precisionlab.problems.pieces.standard import Standard
 from precisionlab.problems.transforms.located import Located
+from precisionlab.problems.transforms.products import Moments
 from precisionlab.problems.transforms.transform import Convolved
 from precisionlab.problems.variables import Terms, Variable
 
@@ -70,6 +71,9 @@ class _GammaFamily(GammaLike):
         central = GammaTransform(self.d)
         whole = central if self.mixing == 0 else Convolved([central, NonCentrality(self.mixing)])
         return Located(whole).affine(self.scale)
+
+    def complex_moments(self, deadline: Deadline) -> Moments:
+        return Moments(RootOfGammaTransform(self.d / self.p, self.p, self.mixing, deadline), self.scale)
 
     def transform_of_log(self, deadline: Deadline) -> Located | None:
         return log_of_gamma(self.d, self.scale) if self.as_gamma() else super().transform_of_log(deadline)

@@ -63,7 +63,7 @@ class MellinTransform(Transform):
         exponent, theta = float(a), float(angle)
         steepness = self.steepness(exponent)
         low, high = max(theta - ACUTE_ANGLE, 0), min(theta, self.widest_turn)
-        return _crossing(lambda turn: steepness(turn) - exponent * math.tan(theta - turn), low, high)
+        return crossing(lambda turn: steepness(turn) - exponent * math.tan(theta - turn), low, high)
 
     def power_bound(self, a: arb, r: arb, angle: arb, turn: arb | None = None) -> arb:
         """Bounds |M(s)| for |s| >= r and |arg s| <= angle. It is proportional to r^-a."""
@@ -150,7 +150,7 @@ class MellinRule:
         y = count * step
         if count not in self._tails:
             steepness, height = self.law.steepness(float(self.a)), float(y)
-            turn = _crossing(lambda turn: steepness(turn) - height, 0, min(self.law.widest_turn, 1e3))
+            turn = crossing(lambda turn: steepness(turn) - height, 0, min(self.law.widest_turn, 1e3))
             gamma, rate = gamma_function_bound(self.a, y)
             self._tails[count] = gamma * self.law.turned_moment(self.a, turn) * (-turn * y).exp(), rate + turn
         coefficient, rate = self._tails[count]
@@ -194,7 +194,7 @@ def widened(z: acb, error: arb) -> acb:
     return z + acb(disc, disc)
 
 
-def _crossing(rising: Callable[[float], float], low: float, high: float) -> arb:
+def crossing(rising: Callable[[float], float], low: float, high: float) -> arb:
     """Where a rising function crosses 0, to about five digits; never below the crossing or `low`."""
     for _ in range(60):
         if high - low <= 1e-5 * high:
