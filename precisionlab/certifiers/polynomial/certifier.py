@@ -43,7 +43,7 @@ def _probability(x: Variable, event: Interval, climb: Climb) -> Iterator[Ball]:
         return built.of(core).within(event).mass()
 
     yield from climb.attempt(read, FIRST_BITS)
-    is_small = climb.best is None or not climb.best > edge(-_FAR_BITS, 1)
+    is_small = climb.best is None or not climb.best.real > edge(-_FAR_BITS, 1)
     if climb.missing > 0 and is_small and has_far_route(core):
         try:
             yield from climb.far(partial(far_probability, core, event), all(each.has_pieces for each in core.children))

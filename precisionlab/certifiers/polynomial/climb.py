@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
-from flint import arb
-
 from precisionlab.certifiers.base import SPARE_BITS, Request
 from precisionlab.certifiers.polynomial.calculus import Models, models
 from precisionlab.certifiers.polynomial.cells import grade
 from precisionlab.certifiers.polynomial.model import Modeller, TooCoarseError
 from precisionlab.errors import OutOfTimeError, UnableError
+from precisionlab.problems.balls import Ball
 
 FIRST_BITS = 32
 _MOST_BITS = 1024
@@ -35,7 +34,7 @@ def _stepped(bits: float) -> int:
 class Climb:
     def __init__(self, request: Request) -> None:
         self.deadline, self.wanted = request.deadline, request.bits - SPARE_BITS + 1
-        self.best: arb | None = None
+        self.best: Ball | None = None
         self._seconds = 0.0
 
     @property
@@ -45,7 +44,7 @@ class Climb:
             return 0
         return math.inf if self.best is None or self.best.contains(0) else self.wanted - self.best.rel_accuracy_bits()
 
-    def attempt(self, read: Callable[[Models], arb], bits: int) -> Iterator[arb]:
+    def attempt(self, read: Callable[[Models], Ball], bits: int) -> Iterator[Ball]:
         """Yields the answer if it is the best so far."""
         before, remaining = self.best, self.deadline.remaining
         with suppress(TooCoarseError), models(bits, self.deadline) as built:
@@ -55,7 +54,7 @@ class Climb:
         if self.best is not None and self.best is not before:
             yield self.best
 
-    def plain(self, read: Callable[[Models], arb], least: float = FIRST_BITS) -> Iterator[arb]:
+    def plain(self, read: Callable[[Models], Ball], least: float = FIRST_BITS) -> Iterator[Ball]:
         """Halfway steps cost little, and leave something to show."""
         bits = _stepped(least)
         while self.missing > 0:
@@ -78,7 +77,7 @@ class Climb:
             raise OutOfTimeError("the time ran out")
         return _stepped(bits - _BITS_STEP + 1)
 
-    def far(self, read: Callable[[Modeller, Models], arb], has_exact_operands: bool) -> Iterator[arb]:
+    def far(self, read: Callable[[Modeller, Models], Ball], has_exact_operands: bool) -> Iterator[Ball]:
         """The operands are modelled finely, and their tilted sum only as finely as the answer is wanted."""
         bits, fine = FIRST_BITS, 3 * FIRST_BITS
         for _ in range(_MOST_FAR_ATTEMPTS):
