@@ -42,7 +42,8 @@ def _integrate(terms: Terms, piece: Panel, rows: Array, k: Array) -> Array:
     these are the U and V of section 3.3, already summed against the coefficients.
     """
     basis, gaussians, b = terms.basis, terms.bank, terms.basis.b
-    stride = b.power(2, piece.nodes - 2)[:, None]
+    # From the very power that gives x: a last place between the two would be magnified in a far tail.
+    stride = (1 / (4 * b.power(2, -piece.nodes)))[:, None]
     y, share = stride * (k * (gaussians.sigma / basis.sigma)), stride * stride
     f = terms.octaves.weights(piece, rows)
     if terms.slope is None:
