@@ -47,8 +47,8 @@ class OwnFormula(DensityFamily):
 def _checked_support(f: Formula, support: Support) -> Support:
     """Without the stretches at either end where the formula is zero."""
     for part in walk(f, lambda part: not part.varies):
-        if not part.varies and program(part)(arb(0)).is_nan():
-            raise InputError(f"{brief(part)} is undefined")
+        if not part.varies and not program(part)(arb(0)).is_finite():
+            raise InputError(f"{brief(part)} is undefined, or too large")
     law = Continuous(log(f), support, {}, is_normalised=False)
     if not law.segments:
         raise InputError("the formula is zero throughout")

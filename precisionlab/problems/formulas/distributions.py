@@ -11,11 +11,11 @@ from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import Constant, constant
 from precisionlab.problems.formulas.calculus import as_constant, mirrored
 from precisionlab.problems.formulas.ends import Chart, End, end_of
-from precisionlab.problems.formulas.evaluation import NAN, enclosed, program, sign, value_of
+from precisionlab.problems.formulas.evaluation import NAN, binary_exponent, enclosed, program, sign, value_of
 from precisionlab.problems.formulas.functions import cos, sin
 from precisionlab.problems.formulas.integrals import integral
 from precisionlab.problems.formulas.monomials import T
-from precisionlab.problems.formulas.panels import Watch, binary_exponent
+from precisionlab.problems.formulas.panels import Watch
 from precisionlab.problems.formulas.segments import Segment, is_analytic, segments
 from precisionlab.problems.formulas.sums import far_end, series
 from precisionlab.problems.formulas.tree import ONE, ZERO, Formula, X, at, exp, formula, log

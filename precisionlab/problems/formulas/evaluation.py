@@ -125,6 +125,12 @@ def _program(formulas: tuple[Formula, ...], wide: bool, bits: int) -> Program:
     return Program(formulas, wide)
 
 
+def binary_exponent(x: arb) -> int:
+    """The least e with |midpoint| < 2^e."""
+    mantissa, exponent = x.mid().man_exp()
+    return int(exponent + mantissa.bit_length())
+
+
 def square(z: Z) -> Z:
     if isinstance(z, acb):
         return acb(square(z.real) - square(z.imag), 2 * z.real * z.imag)

@@ -11,18 +11,22 @@ from precisionlab.problems.constants import Constant
 from precisionlab.problems.formulas.ends import Chart, charts, end_of
 from precisionlab.problems.formulas.evaluation import NAN
 from precisionlab.problems.formulas.interpolation import fitted
-from precisionlab.problems.formulas.panels import Leaf, Panel, Plan, Ray, Watch
+from precisionlab.problems.formulas.panels import Leaf, Panel, Plan, Ray, Watch, rounded_up
 from precisionlab.problems.formulas.sizes import factored
 from precisionlab.problems.formulas.tree import Formula, at
-from precisionlab.problems.pieces.adaptive import gauss_error, gauss_node, node_count
+from precisionlab.problems.pieces.adaptive import gauss_error, gauss_node
 
 _MOST_BITS_TO_INTERPOLATE = 700
 _NARROW_BITS = 24
 
 
+def _node_count(degree: int) -> int:
+    return rounded_up(degree // 2 + 2)
+
+
 class _Smooth(Leaf):
     def __init__(self, panel: Panel, plan: Plan, watch: Watch) -> None:
-        self.panel, self.plan, self.nodes = panel, plan, node_count(plan.degree(panel.ray.bits))
+        self.panel, self.plan, self.nodes = panel, plan, _node_count(plan.degree(panel.ray.bits))
         self._fit: tuple[arb_poly, arb_poly, arb] | None = None
         self.total = self._gauss(arb(-1), arb(1), watch)
 
@@ -33,7 +37,7 @@ class _Smooth(Leaf):
             pairs = []
             for k in range(self.nodes // 2):
                 watch()
-                pairs.append(gauss_node(self.nodes, k, ctx.prec))
+                pairs.append(gauss_node(self.nodes, k, rounded_up(ctx.prec)))
             return pairs
 
         def nodes() -> list[arb]:

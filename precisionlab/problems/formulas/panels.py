@@ -16,7 +16,7 @@ from flint import acb, arb, ctx
 
 from precisionlab.errors import UnableError
 from precisionlab.problems.balls import INFINITY, Z
-from precisionlab.problems.formulas.evaluation import program
+from precisionlab.problems.formulas.evaluation import binary_exponent, program
 from precisionlab.problems.formulas.sizes import Factored
 
 Watch = Callable[[], object]
@@ -41,6 +41,12 @@ class Plan(NamedTuple):
     def degree(self, bits: int) -> int:
         """Of a polynomial that fits to so many bits."""
         return math.ceil((bits + 1.6 * self.excess + 4) / math.log2(self.ellipse))
+
+
+def rounded_up(n: int) -> int:
+    """To one of a few even sizes, so that rules and matrices are reused."""
+    step = max(4, 2 ** n.bit_length() // (8 if n < 128 else 4))
+    return -(-n // step) * step
 
 
 class Leaf(ABC):
@@ -221,11 +227,6 @@ class Panel:
                 lost = float(worst.max(arb((1, -self.precision))).log()) / math.log(2) + self.ray.bits + plan.excess / 2
             if lost <= 4 or not self.raise_precision(math.ceil(lost) if lost < self.precision else self.precision):
                 return values
-
-
-def binary_exponent(x: arb) -> int:
-    mantissa, exponent = x.mid().man_exp()
-    return int(exponent + mantissa.bit_length())
 
 
 def gathered(panels: list[Panel], watch: Watch, least: int | None = None) -> arb:

@@ -1,39 +1,29 @@
 """Cuts an interval at the points where a formula has a kink, a jump, a pole or a branch point."""
 
-from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems.constants import Constant
-from precisionlab.problems.formulas.calculus import as_constant, derivative
+from precisionlab.problems.formulas.calculus import as_constant
 from precisionlab.problems.formulas.ends import Chart, charts, is_odd
 from precisionlab.problems.formulas.evaluation import sign
-from precisionlab.problems.formulas.functions import asinh, expm1, sinh, sqrt
 from precisionlab.problems.formulas.sizes import factored
 from precisionlab.problems.formulas.tree import (
-    ONE,
     ZERO,
     Branch,
-    Call,
     Formula,
-    Function,
     Product,
-    Sum,
-    X,
     argument_of,
     at,
     exp,
-    is_positive,
     log,
     log1p,
     replaced,
     walk,
     whole,
 )
-
-_INVERSES: dict[Function, Callable[[Formula], Formula]] = {exp: log, log: exp, log1p: expm1, expm1: log1p, asinh: sinh}
-_LEAST_VALUES = {exp: 0, expm1: -1}
+from precisionlab.problems.formulas.zeros import solutions
 
 
 class Segment(NamedTuple):
@@ -48,42 +38,6 @@ class Segment(NamedTuple):
         return charts(self.lower, self.upper)
 
 
-def solutions(f: Formula, level: Formula = ZERO) -> list[Formula] | None:
-    """Some points, among which are all those where f has that value. None if they cannot be found exactly."""
-    if f is X or (is_positive(f) and sign(level) <= 0):
-        return [level] if f is X else []
-    if isinstance(f, Sum) and len(terms := [term for term in f.terms if term is not ONE]) == 1:
-        return solutions(terms[0], (level - f.terms.get(ONE, ZERO)) / f.terms[terms[0]])
-    if isinstance(f, Product) and level is ZERO:
-        return _all(solutions(base) for base in f.factors)
-    if isinstance(f, Product) and len(f.factors) == 1:
-        ((base, power),) = f.factors.items()
-        if sign(level) < 0 and not is_odd(power):
-            return []
-        root = (sign(level) * level) ** (1 / power)
-        return _all(solutions(base, each) for each in ([root] if whole(power) is None else [root, -root]))
-    if isinstance(f, Call) and f.function in _INVERSES:
-        if f.function in _LEAST_VALUES and sign(level - _LEAST_VALUES[f.function]) <= 0:
-            return []
-        return solutions(f.children[0], _INVERSES[f.function](level))
-    return _roots_of_quadratic(f - level)
-
-
-def _roots_of_quadratic(f: Formula) -> list[Formula] | None:
-    if any(isinstance(part, Branch) for part in walk(f)) or (a := derivative(derivative(f)) / 2).varies:
-        return None
-    b, c = at(derivative(f), 0), at(f, 0)
-    if a is ZERO:
-        return None if b is ZERO else [-c / b]
-    discriminant = b**2 - 4 * a * c
-    return [] if sign(discriminant) < 0 else [(side * sqrt(discriminant) - b) / (2 * a) for side in (-1, 1)]
-
-
-def _all(lists: Iterable[list[Formula] | None]) -> list[Formula] | None:
-    found = list(lists)
-    return None if None in found else [point for points in found for point in points or ()]
-
-
 def _critical_parts(f: Formula) -> list[Formula]:
     """Those at whose zeros f may be singular."""
     parts = []
@@ -92,6 +46,8 @@ def _critical_parts(f: Formula) -> list[Formula]:
             parts += [base for base, power in part.factors.items() if (whole(power) or 0) <= 0]
         elif part.varies and (inner := argument_of(log, part)) is not None:
             parts.append(inner)
+        elif part.varies and (inner := argument_of(log1p, part)) is not None:
+            parts.append(1 + inner)
     return parts
 
 
@@ -101,7 +57,7 @@ def _cut(segment: Segment, parts: list[Formula]) -> tuple[list[Segment], bool]:
     is_complete = True
     for part in parts:
         try:
-            points = solutions(part)
+            points = solutions(part, (segment.lower, segment.upper))
             is_complete &= points is not None
             for point in map(as_constant, points or ()):
                 is_complete &= point is not None

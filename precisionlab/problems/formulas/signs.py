@@ -41,7 +41,9 @@ def require_non_negative(segment: Segment) -> None:
     parts = factored(segment.formula)
     doubtful = [base for base, power in parts.powers.items() if is_odd(power) and not is_never_negative(base)]
     for chart in segment.charts:
-        _require_defined(at(segment.formula, chart.x), chart, arb(0))
+        for t in (0, 0.5, 1, 2):
+            _require_defined(at(segment.formula, chart.x), chart, arb(t))
+    for chart in segment.charts:
         _search(at(parts.coefficient * product((base, ONE) for base in doubtful), chart.x), chart)
 
 
@@ -52,7 +54,8 @@ def require_integrable(segment: Segment) -> None:
 
 
 def _require_defined(f: Formula, chart: Chart, t: arb) -> None:
-    if not (value := program(f)(t)).is_finite() and value.is_nan():
+    """A point can be unlucky, and so the next is tried too."""
+    if all(program(f)(t + step).is_nan() for step in (0, 2**-20)):
         raise InputError(f"the formula is undefined at {chart.place(t)}")
 
 

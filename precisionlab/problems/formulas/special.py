@@ -5,7 +5,7 @@ from collections.abc import Callable
 from flint import acb, arb, ctx
 
 from precisionlab.backends.ball_functions import KERNELS
-from precisionlab.problems.formulas.evaluation import NAN, square
+from precisionlab.problems.formulas.evaluation import NAN, binary_exponent, square
 
 _NARROW_BITS = 24
 
@@ -56,15 +56,29 @@ def erfc_on_box(z: acb) -> acb:
 def scaled_k(x: arb, order: arb) -> arb:
     """exp(x) K(x). Its slope on logarithmic axes lies between -(order + 1) and 0, which covers the radius of x."""
     change = ((order + 1) * (x / x.mid()).log()).exp()
-    with ctx.workprec(ctx.prec + 16):
-        for _ in range(4):
-            # The series cancels 3x bits, and gives way to the asymptotic one at half the precision.
-            with ctx.workprec(ctx.prec + (6 * int(float(x)) if 0 < x < ctx.prec / 2 else 0)):
-                value = x.mid().bessel_k(order, scaled=True)
-            if not x > 0 or value.rel_accuracy_bits() > _NARROW_BITS:
-                break
-            ctx.prec *= 2
-    return value * change.union(1 / change) if x > 0 else NAN
+    return _scaled_k_at(x.mid(), order) * change.union(1 / change) if x > 0 else NAN
+
+
+def _scaled_k_at(x: arb, order: arb) -> arb:
+    """Between its series and its asymptotic one Arb may integrate, which is slow, as is its limit at a whole order."""
+    bits = ctx.prec + 16
+    if x > bits:
+        return KERNELS["bessel_k_scaled"](order, x)
+    near = order.mid()
+    if near.is_integer():
+        if (depth := bits + 16 + max(0, -binary_exponent(x))) > 4 * bits:
+            return KERNELS["bessel_k_scaled"](order, x)
+        with ctx.workprec(depth + 64):
+            near = (near + arb((1, -depth))).mid()
+    with ctx.workprec(bits + 3 * int(float(x)) + 16 + max(0, -binary_exponent(near.sin_pi()))):
+        series = [(x / 2) ** nu * (x * x / 4).hypgeom_0f1(nu + 1, regularized=True) for nu in (-near, near)]
+        value = arb.pi() / 2 * x.exp() * (series[0] - series[1]) / near.sin_pi()
+    return value * arb(0, order_error(x, order, near).abs_upper()).exp()
+
+
+def order_error(x: arb, order: arb, near: arb) -> arb:
+    """Of log K, from one order to another. Its slope by the order is at most 1 + (2 order + 1)/x."""
+    return (order - near) * (1 + (2 * order.max(near) + 1) / x)
 
 
 @_falling

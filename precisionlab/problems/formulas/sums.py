@@ -3,6 +3,7 @@
 Short runs are added term by term. On a long one the terms are those of a polynomial, to within a proved error.
 """
 
+import math
 from functools import lru_cache
 from itertools import accumulate
 
@@ -12,13 +13,14 @@ from precisionlab.errors import UnableError
 from precisionlab.problems.balls import INFINITY
 from precisionlab.problems.constants import ONE, constant
 from precisionlab.problems.formulas.ends import Chart, End, end_of
-from precisionlab.problems.formulas.evaluation import program
+from precisionlab.problems.formulas.evaluation import NAN, program
+from precisionlab.problems.formulas.functions import log_gamma
 from precisionlab.problems.formulas.interpolation import fitted
 from precisionlab.problems.formulas.panels import Leaf, Panel, Plan, Ray, Watch
 from precisionlab.problems.formulas.sizes import factored
-from precisionlab.problems.formulas.tree import Formula, X, at, exp, log
+from precisionlab.problems.formulas.tree import Call, Formula, X, argument_of, at, exp, log, replaced, walk, whole
 
-_SHORT_RUN = 32
+_SHORT_RUN, _SHORT_RUN_BY_RATIOS = 32, 256
 _HIGHEST_DEGREE = 400
 
 
@@ -27,12 +29,34 @@ def far_end(f: Formula, side: int) -> End:
     return end_of(at(f, side * exp(X)), Chart(constant(0), side * ONE, 1))
 
 
+@lru_cache(maxsize=2**8)
+def _ratio(f: Formula) -> Formula | None:
+    """f(k + 1)/f(k), if Γ(z + 1) = z Γ(z) leaves it without a function."""
+    steps = {}
+    for part in walk(f):
+        if part.varies and (z := argument_of(log_gamma, part)) is not None:
+            after = at(z, X + 1)
+            if whole(after - z) in (1, -1):
+                steps[log_gamma(after)] = part + log(z) if whole(after - z) == 1 else part - log(after)
+    ratio = replaced(at(f, X + 1), steps) / f
+    return None if any(isinstance(part, Call) and part.varies for part in walk(ratio)) else ratio
+
+
+def _terms(f: Formula, indices: range) -> list[arb]:
+    direct, ratio = program(f), None if (quotient := _ratio(f)) is None else program(quotient)
+    terms: list[arb] = []
+    for k in indices:
+        term = terms[-1] * ratio(arb(k - 1)) if terms and ratio else NAN
+        terms.append(term if term.is_finite() else direct(arb(k)))
+    return terms
+
+
 class _Terms(Leaf):
     def __init__(self, panel: Panel, f: Formula, count: int) -> None:
         self.start = int(panel.start.fmpz())
         for _ in range(6):
             with ctx.workprec(panel.precision):
-                terms = [program(f)(arb(k)) for k in range(self.start, self.start + count)]
+                terms = _terms(f, range(self.start, self.start + count))
                 self.before = list(accumulate(terms, initial=arb(0)))
                 self.beyond = list(accumulate(terms[::-1], initial=arb(0)))[::-1]
             if all(term.rel_accuracy_bits() > panel.ray.bits for term in terms):
@@ -113,11 +137,13 @@ class _Side(Ray):
                 is_sharp = found and found[1] < -1 and found[0].rel_accuracy_bits() > self.bits
                 return _PowerTail(panel.start, *found) if found and is_sharp else None
         start, stop = int(panel.start.fmpz()), int(panel.stop.fmpz())
-        if stop - start <= _SHORT_RUN:
+        if (length := stop - start) <= (_SHORT_RUN if _ratio(self.terms) is None else _SHORT_RUN_BY_RATIOS):
             return _Terms(panel, self.terms, min(stop, self.count or stop) - start)
-        if stop - start < self.bits or stop > (self.count or stop) or not (plan := panel.plan()):
+        # A polynomial costs about as much as a quarter of its degree squared in terms.
+        highest = min(_HIGHEST_DEGREE, 2 * math.isqrt(length))
+        if 4 * highest < self.bits or stop > (self.count or stop) or not (plan := panel.plan()):
             return None
-        return _Run(panel, plan, watch) if plan.degree(self.bits) < min(_HIGHEST_DEGREE, (stop - start) // 2) else None
+        return _Run(panel, plan, watch) if plan.degree(self.bits) < highest else None
 
 
 def log_series_bound(end: End, k: arb) -> arb:

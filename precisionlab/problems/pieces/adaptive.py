@@ -91,9 +91,9 @@ def _gauss(integrand: Integrand, start: arb, stop: arb, allowed: arb, aim: Aim) 
             own = integrand.value(centre).abs_upper() * half
             allowed = allowed.max(own * arb(2) ** -(aim.bits + _BITS_FOR_MANY_PANELS))
         excess = float((size.abs_upper() * half / allowed).max(1).log()) / math.log(ellipse)
-        if not excess < aim.bits * 0.8 + 24 or (best and node_count(excess) >= best[0]):
+        if not excess < aim.bits * 0.8 + 24 or (best and _node_count(excess) >= best[0]):
             break
-        best = node_count(excess), gauss_error(size, ellipse, node_count(excess))
+        best = _node_count(excess), gauss_error(size, ellipse, _node_count(excess))
     if best is None:
         return None
     total = arb(0, best[1].abs_upper())
@@ -104,7 +104,7 @@ def _gauss(integrand: Integrand, start: arb, stop: arb, allowed: arb, aim: Aim) 
     return total * half if total.is_finite() else None
 
 
-def node_count(excess: float) -> int:
+def _node_count(excess: float) -> int:
     """Even, and rounded up to one of a few sizes, so that rules are reused."""
     nodes = math.ceil(excess / 2) + 1
     step = max(2, 1 << max(nodes.bit_length() - 4, 0))

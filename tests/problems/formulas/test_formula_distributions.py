@@ -8,7 +8,7 @@ from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError, OutOfTimeError, UnableError
 from precisionlab.language.formula_parser import read_formula
 from precisionlab.problems.constants import PI, constant
-from precisionlab.problems.formulas import formula, integrals, interpolation, panels, sums
+from precisionlab.problems.formulas import formula, integrals, interpolation, panels, special, sums
 from precisionlab.problems.formulas.distributions import Continuous, Counting
 from precisionlab.problems.formulas.ends import charts, end_of
 from precisionlab.problems.formulas.evaluation import program
@@ -63,6 +63,8 @@ TAILS = [
     ("x*bessel_i(0, x)", 0, 2, -1, ["1e-200", "1"], lambda x: x * mp.besseli(1, x) / (2 * mp.besseli(1, 2))),
     ("max(0, 1 - abs(x))", None, None, -1, ["-0.5", "0"], lambda x: (1 + x) ** 2 / 2),
     ("abs(sin(x))", 0, 2 * PI, -1, ["1", "3"], lambda x: (1 - mp.cos(x)) / 4),
+    ("abs(x**3 + x - 1)*(3*x**2 + 1)", 0, 1, -1, ["0.5"], lambda x: (1 - (x**3 + x - 1) ** 2) / 2),
+    ("abs(cos(x))**-0.5*sin(x)", 0, PI, -1, ["1"], lambda x: (1 - mp.sqrt(mp.cos(x))) / 2),
     ("1/(x*log(x)**2)", constant(1).exp(), None, 1, ["1e100"], lambda x: 1 / mp.log(x)),
     ("exp(-1e40*(x - 1000)**2)", None, None, 1, ["1000"], lambda x: 0.5),
 ]
@@ -140,6 +142,16 @@ def test_both_tails_of_a_count(text, lower, upper, points, sf):
     for k in points:
         assert holds(law.tail(1, constant(k), NEVER), sf(k))
         assert holds(law.tail(-1, constant(k), NEVER), 1 - sf(k))
+
+
+@pytest.mark.parametrize(
+    "text", ["x*exp(log_binomial(x + 1, x) - x)", "exp(log_binomial(20, x) + log_binomial(21, x + 1))", "x**-2"]
+)
+def test_terms_by_their_ratio_are_the_terms(text):
+    f = read_formula(text)
+    assert sums._ratio(f) is not None
+    for k, term in enumerate(sums._terms(f, range(21))):
+        assert k == 0 or (term.overlaps(program(f)(arb(k))) and term.rel_accuracy_bits() > 40)
 
 
 def test_moments_and_transforms():
@@ -234,6 +246,9 @@ def test_the_envelopes_of_pieces(text, lower, upper):
         ("(x**2 - 2*x + 1)*exp(-x)", 0, None, None),
         ("x*sin(x)", -1, 1, None),
         ("x - sin(x)", 0, 9, None),
+        ("x**4 - 2*x**2 + 1", -2, 2, None),
+        ("-log(sin(x))", 0, PI, None),
+        ("asin(x)", 0, 2, "undefined at x = 1"),
         ("(1 - x)*exp(-x)", 0, None, "negative at x = "),
         ("(1e9 - x - log(x))*exp(-x)", 1, None, "negative at x = "),
         ("(x - 0.3)**4 + x**6*1e-12 - 1e-13", 0, 1, r"negative at x = 0\.(29|30)"),
@@ -254,7 +269,7 @@ def test_signs_are_proved(text, lower, upper, message):
 
 @pytest.mark.parametrize(
     ("text", "upper", "message"),
-    [("1/(1 + x)", None, "cannot be bounded towards inf"), ("tan(x)**2", 2, "near x = 1.5708")],
+    [("1/(1 + x)", None, "cannot be bounded towards inf"), ("1/(x - cos(x))**2", 2, "near x = 0.73908")],
 )
 def test_an_infinite_integral_is_refused(text, upper, message):
     with pytest.raises(UnableError, match=message):
@@ -275,7 +290,7 @@ class TestEachErrorIsCovered:
 
     def test_interpolation(self, monkeypatch):
         monkeypatch.setattr(panels.Plan, "degree", lambda *_: 2)
-        monkeypatch.setattr(integrals, "node_count", lambda _: 40)
+        monkeypatch.setattr(integrals, "_node_count", lambda _: 40)
         assert self.integral().tail(1, constant(3), NEVER).overlaps(arb(-3).exp())
         assert sums.Series(read_formula("0.999**x"), 0, None, 64).total(NEVER).contains(1000)
 
@@ -314,3 +329,8 @@ class TestEachErrorIsCovered:
 
     def test_the_transform_on_a_ball(self):
         assert mgf_on_ball(density("exp(-x)", 0), arb(0.5, 1e-6), NEVER).contains(arb(2, 3.9e-6))
+
+    def test_a_nudged_order(self):
+        found = special._scaled_k_at(arb(0.5), arb(3.25, 1e-9))
+        assert found.contains(arb(mp.besselk(3.25 + 9e-10, 0.5) * mp.exp(0.5)))
+        assert special._scaled_k_at(arb(0.5), arb(3)).contains(arb(mp.besselk(3, 0.5) * mp.exp(0.5)))
