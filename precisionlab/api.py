@@ -30,15 +30,20 @@ from precisionlab.problems.orthant import Orthant as orthant
 from precisionlab.problems.quantities import Cdf as cdf
 from precisionlab.problems.quantities import Chf as chf
 from precisionlab.problems.quantities import GmraEpsilon as gmra_epsilon
+from precisionlab.problems.quantities import Isf as isf
 from precisionlab.problems.quantities import LaplaceTransform as laplace_transform
 from precisionlab.problems.quantities import LogCdf as logcdf
+from precisionlab.problems.quantities import LogPdf as logpdf
+from precisionlab.problems.quantities import LogPmf as logpmf
 from precisionlab.problems.quantities import LogSf as logsf
+from precisionlab.problems.quantities import Mean as mean
 from precisionlab.problems.quantities import Moment as moment
 from precisionlab.problems.quantities import Pdf as pdf
 from precisionlab.problems.quantities import Pmf as pmf
 from precisionlab.problems.quantities import Prob as prob
 from precisionlab.problems.quantities import Quantile as quantile
 from precisionlab.problems.quantities import Sf as sf
+from precisionlab.problems.quantities import Var as var
 from precisionlab.results.enclosure import Enclosure
 from precisionlab.results.estimate import Estimate
 from precisionlab.solving.approximation import approximate

@@ -16,7 +16,7 @@ from precisionlab.problems.atoms import has_atom_at
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real
 from precisionlab.problems.exact.expectations import argument
 from precisionlab.problems.facts import Derivation, Symmetry
-from precisionlab.problems.laws.law import ContinuousLaw, Law
+from precisionlab.problems.laws.law import ContinuousLaw, Law, log_in_range
 from precisionlab.problems.laws.points import Point, is_at, rounded
 from precisionlab.problems.node import brief
 from precisionlab.problems.pieces.piece import Pieces
@@ -241,4 +241,4 @@ class DiscreteFamily(Family):
         return None if masses is None else (masses, 1)
 
     def logpmf(self, b: Backend, x: Point) -> Number:
-        return b.log(self.pmf(b, x))
+        return log_in_range(b, self.pmf, x)

@@ -86,7 +86,7 @@ class SumOfTrials(CountFamily):
 
     def _moment(self, b: Backend, k: int) -> Point:
         terms = [count * self._factorial_moment(b, j) for j, count in enumerate(_partition_counts(k))]
-        return sum(terms, ZERO) if self.mean.rational is not None else b.sum(b.array(terms))
+        return sum(terms, ZERO) if k == 1 or self.mean.rational is not None else b.sum(b.array(terms))
 
 
 @cache

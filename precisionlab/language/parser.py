@@ -38,11 +38,11 @@ def as_problem(problem: Problem | str) -> Problem:
 
 
 def free_names(text: str) -> list[str]:
-    """The names that need a binding, in order of appearance."""
+    """The names that need a binding, in order of appearance. A function's name is free unless it is called."""
     tokens = tokenize(text)
     used = (token for token, after in pairwise(tokens) if after.text not in ("(", "="))
     names = (t.text for t in used if t.kind == "name" and t.text.lower() not in _INFINITIES)
-    return list(dict.fromkeys(name for name in names if name not in CONSTANTS | FUNCTIONS))
+    return list(dict.fromkeys(name for name in names if name not in CONSTANTS))
 
 
 def _as_value(value: Any) -> Any:
@@ -157,14 +157,14 @@ class _Parser:
     def value_of(self, name: str) -> Any:
         if name in self.bindings:
             return self.bindings[name]
+        how = as_typed(f"--for {brief(name)}=1,2", f"parse(text, {brief(name)}=1)")
         if name in FUNCTIONS:
-            raise InputError(f"{name} needs its arguments: {signature(name)}")
+            raise InputError(f"{name} needs its arguments: {signature(name)}; or give it a value, as with {how}")
         if name.lower() in _INFINITIES:
             return math.inf
         if name.lower() == "nan":
             raise InputError(f"{name} is not a finite number")
         if name not in CONSTANTS:
-            how = as_typed(f"--for {brief(name)}=1,2", f"parse(text, {brief(name)}=1)")
             raise InputError(f"unknown name {brief(name)!r}: give it a value, as with {how}")
         return CONSTANTS[name]
 

@@ -9,11 +9,12 @@ from precisionlab.methods import convolution, gmra, lattice, orthant, transform
 from precisionlab.methods.base import Method, Settings
 from precisionlab.methods.closed_form import CLOSED_FORM
 from precisionlab.methods.conditioning import CONDITIONING
+from precisionlab.methods.derived import with_derived
 
 __all__ = ["METHODS", "PREFERRED", "Method", "MethodLike", "Settings", "get_method", "takes_setting"]
 
 METHODS: dict[str, Method] = {
-    method.name: method
+    method.name: method if method is CLOSED_FORM else with_derived(method)
     for method in (
         CLOSED_FORM,
         CONDITIONING,

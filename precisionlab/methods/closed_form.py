@@ -1,9 +1,12 @@
 """The exact formula, evaluated in the backend's arithmetic."""
 
+from functools import partial
+
 from precisionlab.backends import Backend, Number
 from precisionlab.errors import UnsupportedError
 from precisionlab.methods.base import Method, Settings
 from precisionlab.methods.closed_form_distribution import exact_distribution, wider
+from precisionlab.numerics.guard_bits import rounded_once
 from precisionlab.problems import Problem
 from precisionlab.problems.exact import formula
 
@@ -21,6 +24,8 @@ def _run(problem: Problem, b: Backend) -> Number:
 
 
 def _doubt(problem: Problem, b: Backend, settings: Settings, value: Number) -> Number:
+    if b.mid(b.abs(value)) == 0:  # a wider backend may lose it in the same way
+        return b.abs(b.mid(rounded_once(b, partial(_run, problem))))
     with (wide := wider(b)).scope():
         better = wide.snapshot(_run(problem, wide)).to_mpmath()
     better = b.complex(b.real(better.real), b.real(better.imag)) if problem.is_complex else b.real(better)

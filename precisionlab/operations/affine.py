@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from precisionlab.backends import Backend
 from precisionlab.deadline import NEVER, Deadline
 from precisionlab.operations.branches import Branch
-from precisionlab.operations.kinds import Map
+from precisionlab.operations.kinds import Map, mean_of_parts
 from precisionlab.problems.atoms import common_spacing
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.exact.expectations import argument, transform_at
@@ -88,6 +88,8 @@ class Affine(Map):
         return affine_law(base, self.scale, self.shift)
 
     def derive_moment(self, k: int) -> Derivation:
+        if k == 1:
+            return mean_of_parts([(self, ONE)])
         if self.shift == 0:
             return Derivation([Moment(self.base, k)], lambda b, m: prod(in_one_kind(b, [self.scale**k, *m])))
 

@@ -4,9 +4,10 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from math import prod
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from precisionlab import limits
+from precisionlab.errors import InputError
 from precisionlab.operations.branches import Branch
 from precisionlab.problems.atoms import any_of, has_atom_at
 from precisionlab.problems.constants import ZERO, Constant
@@ -16,7 +17,7 @@ from precisionlab.problems.facts import Derivation
 from precisionlab.problems.laws.finite import FiniteLaw
 from precisionlab.problems.laws.law import Law
 from precisionlab.problems.laws.mixtures import MixtureLaw
-from precisionlab.problems.laws.raw_moments import product_of_powers
+from precisionlab.problems.laws.raw_moments import linear_combination, product_of_powers
 from precisionlab.problems.node import Binding
 from precisionlab.problems.problem import Problem
 from precisionlab.problems.quantities import Moment
@@ -135,6 +136,24 @@ def first_answer(asked: Iterable[Variable], question: Callable[[Variable], T | N
 
 def same_as(problem: Problem) -> Derivation:
     return Derivation([problem], lambda _, values: values[0])
+
+
+def nonexistent(message: str) -> Derivation:
+    def refuse(*_: object) -> NoReturn:
+        raise InputError(message)
+
+    return Derivation((), refuse)
+
+
+def mean_of_parts(parts: Iterable[tuple[Variable, Constant]]) -> Derivation:
+    """Σ weight × E[part]. Multiples of one variable are gathered first, since their means may cancel exactly."""
+    weights: dict[Variable, Constant] = {}
+    offset = ZERO
+    for part, weight in parts:
+        core, scale, shift = part.as_affine()
+        weights[core], offset = weights.get(core, ZERO) + weight * scale, offset + weight * shift
+    needs = [Moment(core, 1) for core in weights]
+    return Derivation(needs, lambda b, means: linear_combination(b, [*weights.values(), offset], [*means, 1]))
 
 
 def moment_by_factors(x: Map, k: int) -> Derivation | None:

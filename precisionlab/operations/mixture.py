@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from precisionlab.deadline import NEVER, Deadline
+from precisionlab.operations.kinds import mean_of_parts
 from precisionlab.problems import parameters
 from precisionlab.problems.atoms import any_of, common_spacing, has_atom_at
 from precisionlab.problems.balls import ball
@@ -67,7 +68,7 @@ class Mixture(Variable):
         return Derivation(needs, lambda b, each: weighted_sum(b, self.weights, each))
 
     def derive_moment(self, k: int) -> Derivation:
-        return self._average([Moment(part, k) for part in self.parts])
+        return mean_of_parts(self.as_mixture()) if k == 1 else self._average([Moment(part, k) for part in self.parts])
 
     def derive_transform(self, s_real: Constant, s_imag: Constant) -> Derivation:
         return self._average([transform_at(part, s_real, s_imag) for part in self.parts])

@@ -8,14 +8,14 @@ from precisionlab.deadline import NEVER, Deadline
 from precisionlab.operations.branches import Branch, branches_of_power
 from precisionlab.operations.domains import refuse_negative, refuse_zero
 from precisionlab.operations.exponential import exp, log
-from precisionlab.operations.kinds import Map, moment_by_factors, same_as
+from precisionlab.operations.kinds import Map, moment_by_factors, nonexistent, same_as
 from precisionlab.operations.recognition import recognised
 from precisionlab.problems.atoms import spacing_of_power
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real, constant
 from precisionlab.problems.facts import Derivation, Symmetry
 from precisionlab.problems.laws import images as laws
 from precisionlab.problems.laws.law import HALF, Law
-from precisionlab.problems.node import Binding
+from precisionlab.problems.node import Binding, brief
 from precisionlab.problems.pieces import images as pieces
 from precisionlab.problems.pieces.piece import Pieces
 from precisionlab.problems.quantities import Moment
@@ -78,6 +78,8 @@ class Power(Map):
         order = self.exponent * k
         if order.integer is not None and order.integer > 0:
             return same_as(Moment(self.base, order.integer))
+        if order <= -1 and self.base.has_regular_density:
+            return nonexistent(f"{brief(self)} has no moment of order {k}: {brief(self.base)} is too often near 0")
         return self.base.derive_power_moment(order) or moment_by_factors(self, k)
 
     def pieces(self, deadline: Deadline = NEVER) -> Pieces:

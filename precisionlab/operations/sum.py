@@ -10,7 +10,7 @@ from precisionlab.backends import Backend
 from precisionlab.deadline import Deadline
 from precisionlab.numerics.combining import in_pairs, repeated
 from precisionlab.operations.affine import affine, moved
-from precisionlab.operations.kinds import Combination, first_answer
+from precisionlab.operations.kinds import Combination, first_answer, mean_of_parts
 from precisionlab.operations.progressions import Progression, progression, reaches
 from precisionlab.problems import parameters
 from precisionlab.problems.atoms import all_of, any_of, common_spacing, has_atom_at
@@ -109,6 +109,9 @@ class Sum(Combination):
         )
 
     def derive_moment(self, k: int) -> Derivation:
+        if k == 1:
+            return mean_of_parts((term, constant(copies)) for term, copies in self.terms)
+
         def combine(b: Backend, moments: list[Point]) -> Point:
             def plus(first: list[Point], second: list[Point]) -> list[Point]:
                 return [moment_of_sum(b, first, second, j) for j in range(k + 1)]

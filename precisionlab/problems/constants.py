@@ -296,6 +296,8 @@ def _add(x: Constant, y: Constant) -> Constant:
 def _subtract(x: Constant, y: Constant) -> Constant:
     if x.rational == 0 or y.rational == 0 or (x.rational is not None and y.rational is not None):
         return _add(x, -y)
+    if y.operation == "-" and y.operands[0].text == x.text:  # the complement of a tiny level's complement
+        return y.operands[1]
     return ZERO if x.text == y.text else _combined("-", x, y)
 
 

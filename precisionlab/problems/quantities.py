@@ -1,16 +1,20 @@
 """Problems: exact statements of one number to compute."""
 
+from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, Self
 
 from precisionlab.errors import InputError
 from precisionlab.problems import parameters
 from precisionlab.problems.complex_constants import ComplexConstant, complex_constant, complex_parts
-from precisionlab.problems.constants import Constant, Real
+from precisionlab.problems.constants import Constant, Real, constant
+from precisionlab.problems.enumeration import finite_law
+from precisionlab.problems.facts import Derivation
+from precisionlab.problems.laws.raw_moments import weighted_sum
 from precisionlab.problems.node import brief
 from precisionlab.problems.orthant import NormalBox, Orthant
 from precisionlab.problems.problem import Problem
-from precisionlab.problems.variables import Variable, variable
+from precisionlab.problems.variables import Variable, simplify, variable
 
 
 class Quantity(Problem):
@@ -27,6 +31,18 @@ class Quantity(Problem):
         """The same question about another variable."""
         build: Callable[..., Self] = type(self)
         return build(X, *self.arguments)
+
+
+class Derived(Quantity):
+    """A function of other quantities. Whatever computes or proves those does so for this."""
+
+    @abstractmethod
+    def definition(self) -> Derivation:
+        """From quantities of the same variable, the hardest first."""
+
+    def derivation(self) -> Derivation:
+        """From the simplest problems that it follows from."""
+        return self.definition()
 
 
 class AtPoint(Quantity):
@@ -81,6 +97,53 @@ class Pmf(AtPoint):
             raise InputError(f"{brief(X)} is continuous, so every single value has probability 0: use pdf")
 
 
+class LogPdf(AtPoint, Derived):
+    """The logarithm of `pdf`, which is -inf where that is 0
+
+    >>> import precisionlab as pl
+    >>> float(pl.certify(pl.logpdf(pl.Exponential(rate=1), 1e6)))
+    -1000000.0
+    """
+
+    name = "logpdf"
+
+    def __init__(self, X: Variable, x: Real) -> None:
+        super().__init__(X, x)
+        if not X.has_density:
+            raise InputError(f"{brief(X)} is discrete and has no density: use logpmf")
+
+    def definition(self) -> Derivation:
+        return Derivation([Pdf(self.variable, self.x)], lambda b, values: b.log(values[0]))
+
+
+class LogPmf(AtPoint, Derived):
+    """log P(X = x), which is -inf where x is no atom
+
+    >>> import precisionlab as pl
+    >>> float(pl.certify(pl.logpmf(pl.Poisson(3), 0)))
+    -3.0
+    """
+
+    name, bounds = "logpmf", (None, 0)
+
+    def __init__(self, X: Variable, x: Real) -> None:
+        super().__init__(X, x)
+        if not X.has_atoms:
+            raise InputError(f"{brief(X)} is continuous, so every single value has probability 0: use logpdf")
+
+    def definition(self) -> Derivation:
+        return Derivation([Pmf(self.variable, self.x)], lambda b, values: b.log(values[0]))
+
+    def derivation(self) -> Derivation:
+        return Derivation((), lambda *_: 0) if _only_value(self.variable) == self.x else self.definition()
+
+
+def _only_value(x: Variable) -> Constant | None:
+    """Of a variable that is known to be constant."""
+    support = (finite_law(x) or simplify(x)).support
+    return support.lower if support.lower == support.upper else None
+
+
 class Prob(Quantity):
     """P(a < X <= b)"""
 
@@ -99,10 +162,30 @@ class Quantile(Quantity):
     name = "quantile"
 
     def __init__(self, X: Variable, p: Real) -> None:
-        self.p = parameters.real("quantile's p", p)
-        if not 0 < self.p < 1:
-            raise InputError(f"quantile's p must be strictly between 0 and 1, not {brief(self.p)}")
-        self._of(X, self.p)
+        level = parameters.real(f"{self.name}'s p", p)
+        if not 0 < level < 1:
+            raise InputError(f"{self.name}'s p must be strictly between 0 and 1, not {brief(level)}")
+        self.p = self._level_of_cdf(level)
+        self._of(X, level)
+
+    def _level_of_cdf(self, level: Constant) -> Constant:
+        return level
+
+
+class Isf(Quantile):
+    """The least x with P(X > x) <= p
+
+    It is the quantile at 1 - p, and the attribute `p` is that level. Numbers are exact, so nothing is lost in it.
+
+    >>> import precisionlab as pl
+    >>> float(pl.certify(pl.isf(pl.Normal(0, 1), 1e-300)))
+    37.0470962993612
+    """
+
+    name = "isf"
+
+    def _level_of_cdf(self, level: Constant) -> Constant:
+        return 1 - level
 
 
 class Moment(Quantity):
@@ -113,6 +196,51 @@ class Moment(Quantity):
     def __init__(self, X: Variable, k: Real) -> None:
         self.k = parameters.count("moment's k", k, least=0)
         self._of(X, self.k)
+
+
+class Mean(Moment):
+    """E[X]
+
+    >>> import precisionlab as pl
+    >>> float(pl.certify(pl.mean(pl.Gamma(3, rate=2) + 1)))
+    2.5
+    """
+
+    name, k = "mean", 1
+
+    def __init__(self, X: Variable) -> None:
+        self._of(X)
+
+
+class Var(Derived):
+    """The variance, E[(X - E[X])²]
+
+    >>> import precisionlab as pl
+    >>> float(pl.certify(pl.var(pl.Normal(1e30, 2) + pl.Poisson(3))))
+    7.0
+    """
+
+    name, bounds = "var", (0, None)
+
+    def __init__(self, X: Variable) -> None:
+        self._of(X)
+
+    def definition(self) -> Derivation:
+        return Derivation([Moment(self.variable, 2), Mean(self.variable)], lambda _, m: m[0] - m[1] * m[1])
+
+    def derivation(self) -> Derivation:
+        """A shift is dropped and variances are added, since either would cancel in the definition."""
+        x = simplify(self.variable)
+        if _only_value(x) is not None:
+            return Derivation((), lambda *_: 0)
+        core, scale, _ = x.standard_form().as_affine()
+        if not x.children and (core.children or core.standard_form() != core):  # it may simplify to x again
+            core = x
+        terms = [(core, scale**2)] if core != x else [(term, constant(n)) for term, n in x.as_sum() or ()]
+        if not terms:
+            return self.of(x).definition()
+        weights = [weight for _, weight in terms]
+        return Derivation([Var(term) for term, _ in terms], lambda b, each: weighted_sum(b, weights, each))
 
 
 class Transform(Quantity):
@@ -155,6 +283,7 @@ class GmraEpsilon(Problem):
 
 
 QUANTITIES: tuple[type[Problem], ...] = (
-    *(Cdf, Sf, LogCdf, LogSf, Prob, Pdf, Pmf, Quantile, Moment, LaplaceTransform, Chf),
+    *(Cdf, Sf, LogCdf, LogSf, Prob, Pdf, Pmf, LogPdf, LogPmf),
+    *(Quantile, Isf, Mean, Var, Moment, LaplaceTransform, Chf),
     *(Orthant, NormalBox, GmraEpsilon),
 )

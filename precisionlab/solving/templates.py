@@ -63,13 +63,13 @@ def grid_points(template: str, values: Mapping[str, Sequence[Any]]) -> Iterable[
     """`combinations` of the values, which must be for exactly the template's free names."""
     free = names_to_bind(template)
     for name in values:
-        if name in CONSTANTS or name in FUNCTIONS:
+        if name in CONSTANTS or (name in FUNCTIONS and name not in free):
             raise InputError(f"{name} has a meaning of its own in a problem: bind another name")
         if name not in free:
             raise InputError(f"the problem has no free name {name}; it has {', '.join(free) or 'none'}")
         if not values[name]:
             raise InputError(f"{name} has no values")
-    for name in (brief(name) for name in free if name not in values):
+    for name in (brief(name) for name in free if name not in values and name not in FUNCTIONS):
         raise InputError(
             f"unknown name {name!r}: give it a value, as with {as_typed(f'--for {name}=1,2', f'{name}=[1, 2]')}"
         )

@@ -110,7 +110,7 @@ def check_complement(run: Run, other_tail: Run) -> Finding:
 
 def check_naive(text: str, runs: list[Run], seconds: float) -> Iterator[Finding]:
     """Raises UnsureError. The naive value has an error of its own, so to lie inside is to overlap."""
-    if text.startswith("quantile"):
+    if text.startswith(("quantile", "isf")):
         yield _check_quantile(text, min(runs, key=lambda run: _ball(run).rad()), seconds)
         return
     value = naive_value(text, seconds)

@@ -205,8 +205,10 @@ def _orthant(d: Dice) -> str:
 
 _LEVELS = ("0.5 0.25 0.9 0.01 0.37", "1e-9 1e-40 1-1e-15 1/pi")
 ARGUMENTS: dict[str, Callable[[Dice], str]] = {
-    **dict.fromkeys(("cdf", "sf", "logcdf", "logsf", "pdf"), _at_point),
-    "pmf": _at_atom,
+    **dict.fromkeys(("cdf", "sf", "logcdf", "logsf", "pdf", "logpdf"), _at_point),
+    **dict.fromkeys(("pmf", "logpmf"), _at_atom),
+    **dict.fromkeys(("mean", "var"), lambda d: _variable(d).text),
+    "isf": lambda d: f"{_variable(d).text}, {d.pick(*_LEVELS)}",
     "prob": _interval,
     "quantile": lambda d: f"{_variable(d).text}, {d.pick(*_LEVELS)}",
     "moment": lambda d: f"{_variable(d).text}, {d.pick('1 2 3 4', '0 7 20')}",

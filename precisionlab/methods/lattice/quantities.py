@@ -165,6 +165,7 @@ def _repeats(d: LatticeDistribution, x: Constant, value: Number) -> bool:
 
 def _checked_quantile(d: LatticeDistribution, p: Constant, strict: bool) -> Number:
     b, doubt = d.backend, d.law.doubt
+    _require(b.mid(b.real(min(p, 1 - p))) != 0, ", whose level underflows")
     x = d.quantiles(b.array([p]), b.array([1 - p]))
     if doubt and (d.is_possible(x)[0] or not d.variable.has_atoms):
         tail = min(p, 1 - p)

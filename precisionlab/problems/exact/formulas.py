@@ -1,9 +1,12 @@
 """The closed form of a problem, where it has one."""
 
 from functools import lru_cache
+from math import inf
 
+from precisionlab.backends import Backend, Number
 from precisionlab.errors import InputError
 from precisionlab.numerics import theta
+from precisionlab.numerics.guard_bits import rounded_once
 from precisionlab.problems import quantities as q
 from precisionlab.problems.constants import Constant
 from precisionlab.problems.enumeration import finite_law
@@ -14,7 +17,7 @@ from precisionlab.problems.orthant import NormalVector
 from precisionlab.problems.problem import Problem
 from precisionlab.problems.variables import simplify
 
-_OUTSIDE = {"cdf": (0, 1), "sf": (1, 0), "logcdf": (float("-inf"), 0), "logsf": (0, float("-inf"))}
+_OUTSIDE = {"cdf": (0, 1), "sf": (1, 0), "logcdf": (-inf, 0), "logsf": (0, -inf)}
 
 
 @lru_cache(maxsize=256)
@@ -41,6 +44,8 @@ def _formula(problem: Problem) -> ClosedForm | None:
             return expectation_formula(problem.of(simplify(problem.variable))) or expectation_formula(problem)
         case q.Transform():
             return expectation_formula(problem.of(simplify(problem.variable)))
+        case q.Derived():
+            return _derived(problem)
         case q.AtPoint():
             return _outside_support(problem) or _at_point(problem)
         case q.Prob():
@@ -50,6 +55,28 @@ def _formula(problem: Problem) -> ClosedForm | None:
             law = finite_law(problem.variable) or law_of(problem.variable)
             return (lambda b: law.ppf(b, problem.p)) if law and law.has_quantiles else None
     return None
+
+
+def _derived(problem: q.Derived) -> ClosedForm | None:
+    needs, combine = problem.derivation()
+    parts = [part for part in map(formula, needs) if part is not None]
+    if len(parts) < len(needs):
+        return None
+    if isinstance(problem, q.AtPoint) and parts and (own := _own_formula(problem)):
+        return own
+
+    def combined(b: Backend) -> Number:
+        return b.real(combine(b, [part(b) for part in parts]))
+
+    return lambda b: rounded_once(b, combined)
+
+
+def _own_formula(problem: q.AtPoint) -> ClosedForm | None:
+    """A law's logarithms are for the inside of its support, and leave out the limits at its ends."""
+    law = law_of(problem.variable)
+    if law is None or not hasattr(law, problem.name) or law.limit_sides(problem.x):
+        return None
+    return lambda b: getattr(law, problem.name)(b, problem.x)
 
 
 def _outside_support(problem: q.AtPoint) -> ClosedForm | None:

@@ -145,6 +145,8 @@ class Law(ABC):
 
         if self.median is not None and isinstance(p, Constant) and p == HALF:
             return b.real(self.median)
+        if isinstance(p, Constant) and b.min_exponent and b.real(min(p, 1 - p)) < b.ldexp(1, b.min_exponent):
+            return rounded_once(b, lambda wide: self.quantile(wide, p, upper))  # only the level underflows
         return choose(b, 2 * rounded(b, p) - 1, p, lambda p: small(1 - p, not upper), lambda p: small(p, upper))
 
     def _quantile(self, b: Backend, p: Point, upper: bool) -> Number:

@@ -1,16 +1,19 @@
 """Arithmetic of moments: in fractions where they are rational, so that a zero is exactly zero."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from math import comb, prod
 from typing import Any
 
 from precisionlab.backends import Backend
+from precisionlab.errors import LimitError
 from precisionlab.numerics.guard_bits import rounded_once
-from precisionlab.problems.constants import Constant, constant
+from precisionlab.problems.constants import ZERO, Constant, constant
 from precisionlab.problems.laws.points import Point
 
 _MOST_EXACT_COPIES = 1_000
+_MOST_EXACT_TERMS = 12
 
 
 def in_one_kind(b: Backend, values: Sequence[Point]) -> list[Any]:
@@ -47,6 +50,14 @@ def affine_moment(
 def weighted_sum(b: Backend, weights: Sequence[Point], values: Sequence[Point]) -> Any:
     both = in_one_kind(b, [*weights, *values])
     return sum(both[i] * both[i + len(weights)] for i in range(len(weights)))
+
+
+def linear_combination(b: Backend, weights: Sequence[Constant], values: Sequence[Point]) -> Any:
+    """As `weighted_sum`, but a few irrational constants stay exact too, so that they can cancel to zero."""
+    if len(values) <= _MOST_EXACT_TERMS and all(isinstance(x, Constant | int | Fraction) for x in values):
+        with suppress(LimitError):
+            return sum((weight * value for weight, value in zip(weights, values, strict=True)), ZERO)
+    return weighted_sum(b, weights, values)
 
 
 def product_of_powers(b: Backend, values: Sequence[Point], exponents: Sequence[int]) -> Any:

@@ -31,6 +31,10 @@ def _log_tail(x: Variable, at: Number, upper: bool) -> acb:
     return acb(tail.log() if tail < 0.9 else (-prob(x, *sides[not upper]).real).log1p())
 
 
+def _log(value: acb) -> acb:
+    return acb(arb.neg_inf() if value.is_zero() else value.real.log())
+
+
 def _gmra_epsilon(alpha: Number) -> acb:
     rate = 3 * mp.pi**2 / (4 * alpha)
     return rough(2 * mp.fsum(mp.exp(-rate * n * n) for n in range(1, 3 + int(mp.sqrt(mp.prec / rate)))))
@@ -49,7 +53,12 @@ QUANTITIES: dict[str, Callable[..., acb]] = {
     "prob": prob,
     "pdf": lambda x, at: _summed(x, lambda _: False, lambda m: m.density(at)),
     "pmf": lambda x, at: _summed(x, lambda atom: minus(atom, at) == 0, lambda _: 0),
+    "logpdf": lambda x, at: _log(QUANTITIES["pdf"](x, at)),
+    "logpmf": lambda x, at: _log(QUANTITIES["pmf"](x, at)),
     "quantile": excess,
+    "isf": lambda x, p, at: rough(p) - prob(x, at, mp.inf) if p <= 0.5 else excess(x, 1 - p, at),
+    "mean": lambda x: x.moment(1),
+    "var": lambda x: x.moment(2) - x.moment(1) ** 2,
     "moment": lambda x, k: x.moment(int(k)),
     "laplace_transform": lambda x, s: x.transform(s),
     "chf": lambda x, w: x.transform(-1j * w),
