@@ -30,6 +30,8 @@ class ByFormula(Family):
     """A family may also give any of the three formulas below, which are then used. Each may return None."""
 
     is_instant = False
+    is_normalised = True
+    """If False, the density or the mass is divided by its total."""
 
     def cdf_formula(self, x: Formula) -> Formula | None:
         """P(X <= x), inside the support. It may cancel: the precision rises, or the density is integrated."""
@@ -132,7 +134,7 @@ class DensityFamily(ByFormula, ContinuousFamily):
 
     @cached_property
     def distribution(self) -> Continuous:
-        return Continuous(formula(self.log_density(X)), self.support, self._tail_formulas())
+        return Continuous(formula(self.log_density(X)), self.support, self._tail_formulas(), self.is_normalised)
 
     def _logpdf(self, b: Backend, x: Point) -> Number:
         if self._is_at_cut(x):
@@ -199,10 +201,10 @@ class MassFamily(ByFormula, CountFamily):
     def distribution(self) -> Counting:
         if self.support.lower is not None and self.support.lower == self.support.upper:
             return Counting(formula(0), self.support, {})
-        return Counting(formula(self.log_mass(X)), self.support, self._tail_formulas())
+        return Counting(formula(self.log_mass(X)), self.support, self._tail_formulas(), self.is_normalised)
 
     def _logpmf(self, b: Backend, k: Point) -> Number:
-        return evaluate(b, self.distribution.log_weight, k, floor=1, at_infinity=-inf)
+        return evaluate(b, self.distribution.log_density(b.bits, b.check_time), k, floor=1, at_infinity=-inf)
 
     def _log_small_tail(self, b: Backend, x: Point, upper: bool) -> Number:
         return self._stepped(b, x, lambda k: self._log_tail(b, k, upper), *((0, -inf) if upper else (-inf, 0)))

@@ -86,7 +86,7 @@ class CountFamily(DiscreteFamily):
         levels = b.array(rounded(b, p))
         # The quantile of a tail of at most 1/2 lies between that far out and the other side's exp(-1).
         depth = float(np.max(-b.to_float(b.log(levels)))) + 1
-        first, last = self.likely_range(depth if not upper else 1.0)[0], self.likely_range(depth if upper else 1.0)[1]
+        first, last = self._likely_end(1.0 if upper else depth, -1), self._likely_end(depth if upper else 1.0, 1)
         found = least_index(b, lambda k: self.tail(b, b.array(k), upper), levels.ravel(), upper, first, last)
         return found.reshape(levels.shape)[()]
 
@@ -96,6 +96,13 @@ class CountFamily(DiscreteFamily):
         with b.scope():
             limit = b.exp(b.real(-depth))
             return self._reach(b, -1, limit), self._reach(b, 1, limit)
+
+    def _likely_end(self, depth: float, side: int) -> int:
+        """One end of `likely_range`. With a heavy tail, the other may be out of reach."""
+        if type(self).likely_range is not CountFamily.likely_range:
+            return self.likely_range(depth)[side > 0]
+        with (b := BallBackend(64)).scope():
+            return self._reach(b, side, b.exp(b.real(-depth)))
 
     def _reach(self, b: Backend, side: int, limit: Number) -> int:
         """By doubling and then halving, a k beyond which that side is proved to hold at most `limit`."""

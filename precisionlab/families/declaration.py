@@ -20,7 +20,8 @@ def scipy_name(build: Builder) -> Builder:
     """Declares what the `scipy.stats` distribution of this function's name is.
 
     The function takes SciPy's shape parameters. It may also take the keywords `loc` and `scale`; those that it
-    does not take are applied to its result.
+    does not take are applied to its result. Each arrives as a Constant, but one annotated `End` may also be
+    infinite, and one annotated `list[Constant]` is a list.
     """
     SCIPY[build.__name__] = build
     return build
@@ -78,6 +79,7 @@ class Named(Variable):
     """A distribution with a name. The `Parameter`s in its class body, in order, are its arguments."""
 
     declared: ClassVar[tuple[Parameter, ...]] = ()
+    printed_as: ClassVar[str]
     __signature__: ClassVar[inspect.Signature | None] = None
 
     def __init_subclass__(cls) -> None:
@@ -85,6 +87,7 @@ class Named(Variable):
         # A user's subclass of a finished family may have any density, whatever facts it inherits.
         if cls.declared and not cls.__module__.startswith("precisionlab."):
             setattr(cls, "is_known", False)  # noqa: B010 - it replaces a property
+        cls.printed_as = cls.__name__
         cls.declared = tuple(x for x in vars(cls).values() if isinstance(x, Parameter)) or cls.declared
         cls.__signature__ = _signature(cls.declared) if cls.__init__ is Named.__init__ else None
         if "recognise" in vars(cls):
@@ -94,11 +97,11 @@ class Named(Variable):
         try:
             given = _signature(self.declared).bind(*arguments, **named)
         except TypeError as error:
-            raise TypeError(f"{type(self).__name__}: {error}") from None
+            raise TypeError(f"{self._callee()}: {error}") from None
         given.apply_defaults()
         required, optional = [], {}
         for each in self.declared:
-            value = each.read(f"{type(self).__name__}'s {each.name}", given.arguments[each.name])
+            value = each.read(f"{self._callee()}'s {each.name}", given.arguments[each.name])
             setattr(self, each.name, value)
             if each.default is None:
                 required.append(value)
@@ -106,6 +109,9 @@ class Named(Variable):
                 optional[each.name] = value
         self._derive()
         self._seal_call(*required, **optional)
+
+    def _callee(self) -> str:
+        return self.printed_as
 
     def _derive(self) -> None:
         """Checks the parameters against each other, and sets what follows from them."""

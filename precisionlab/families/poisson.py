@@ -18,7 +18,7 @@ from precisionlab.problems.laws.points import Point, rounded, standardised
 from precisionlab.problems.support import NON_NEGATIVE
 from precisionlab.problems.transforms.located import Located
 from precisionlab.problems.transforms.transform import Transform, wide_ball
-from precisionlab.problems.variables import Variable
+from precisionlab.problems.variables import Variable, variable_or_constant
 
 
 class Poisson(SumOfTrials):
@@ -69,7 +69,7 @@ class Poisson(SumOfTrials):
 
 @scipy_name
 def poisson(mu: Constant) -> Variable:
-    return Poisson(mu)
+    return Poisson(mu) if mu.sign() else variable_or_constant("mu", mu)
 
 
 class PoissonTransform(Transform):

@@ -10,6 +10,7 @@ from typing import Any
 from precisionlab import limits
 from precisionlab.errors import InputError, as_typed, unknown_name
 from precisionlab.language.names import CONSTANTS, FUNCTIONS, signature
+from precisionlab.language.scipy_names import scipy_call, scipy_name_in, usage
 from precisionlab.language.tokens import Token, error_at, tokenize
 from precisionlab.operations.sum import total
 from precisionlab.problems.complex_constants import ComplexConstant, complex_constant
@@ -42,7 +43,7 @@ def free_names(text: str) -> list[str]:
     tokens = tokenize(text)
     used = (token for token, after in pairwise(tokens) if after.text not in ("(", "="))
     names = (t.text for t in used if t.kind == "name" and t.text.lower() not in _INFINITIES)
-    return list(dict.fromkeys(name for name in names if name not in CONSTANTS))
+    return list(dict.fromkeys(name for name in names if name not in CONSTANTS and "." not in name))
 
 
 def _as_value(value: Any) -> Any:
@@ -160,6 +161,8 @@ class _Parser:
         how = as_typed(f"--for {brief(name)}=1,2", f"parse(text, {brief(name)}=1)")
         if name in FUNCTIONS:
             raise InputError(f"{name} needs its arguments: {signature(name)}; or give it a value, as with {how}")
+        if (in_scipy := scipy_name_in(name)) is not None:
+            raise InputError(f"{name} needs its arguments: {usage(in_scipy)}")
         if name.lower() in _INFINITIES:
             return math.inf
         if name.lower() == "nan":
@@ -195,6 +198,8 @@ class _Parser:
         return self.tokens[self.index - 1].text[1:-1]
 
     def call(self, name: str) -> Any:
+        if (in_scipy := scipy_name_in(name)) is not None:
+            return scipy_call(in_scipy, *self.arguments(")"))
         if name not in FUNCTIONS:
             raise unknown_name("name", name, FUNCTIONS, "`precisionlab list` shows the known ones")
         positional, named = self.arguments(")", takes_text=name == "from_density")

@@ -10,7 +10,8 @@ from precisionlab.problems.literals import UNSIGNED_DECIMAL
 # What word processors and papers put in place of ASCII. One character for one, so that positions hold.
 _TYPOGRAPHIC = str.maketrans("−–‐‑×·⋅∗÷\ufeff\u200b“”‘’", "----****/  \"\"''")
 _TOKEN = re.compile(
-    rf"(?P<skip>\s+|#[^\n]*)|(?P<number>{UNSIGNED_DECIMAL}j?)|(?P<name>[^\W\d]\w*)|(?P<symbol>\*\*|[-+*/^()\[\],=])"
+    rf"(?P<skip>\s+|#[^\n]*)|(?P<number>{UNSIGNED_DECIMAL}j?)|(?P<name>(?:scipy\.)?(?:stats\.)?[^\W\d]\w*)"
+    r"|(?P<symbol>\*\*|[-+*/^()\[\],=])"
     r"""|(?P<string>"[^"]*"|'[^']*')"""
 )
 _BEFORE_QUOTES = (["from_density", "("], ["formula", "="])

@@ -207,7 +207,7 @@ def _call(d: Dice, family: type[Named], factor: Callable[[], str]) -> str:
         drawn = math.exp(d.uniform(math.log(low), math.log(high))) if low > 0 else d.uniform(low, high)
         return f"{round(drawn) if isinstance(parameter, Whole) else format(drawn, '.3g')}*{factor()}"
 
-    return f"{family.__name__}({', '.join(f'{each.name}={value(each)}' for each in family.declared)})"
+    return f"{family.printed_as}({', '.join(f'{each.name}={value(each)}' for each in family.declared)})"
 
 
 def _rough_sample(d: Dice, text: str) -> list[float]:

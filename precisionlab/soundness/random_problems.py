@@ -9,6 +9,7 @@ from statistics import fmean
 from precisionlab.errors import InputError
 from precisionlab.language import as_problem
 from precisionlab.language.names import NAMED
+from precisionlab.language.scipy_names import SCIPY_FAMILIES
 from precisionlab.problems.quantities import QUANTITIES
 from precisionlab.soundness.random_boxes import box_arguments
 from precisionlab.soundness.random_families import SAMPLE_SIZE, Dice, Drawn, random_family, size
@@ -46,11 +47,13 @@ def random_problem(seed: int, k: int) -> str:
 
 
 def _variable(d: Dice) -> Drawn:
-    names = d.choice(_KIN) if d.random() < 0.3 else list(_BY_NAME)
+    share = d.random()
+    names = d.choice(_KIN) if share < 0.3 else list(_BY_NAME)
+    families = [_BY_NAME[name] for name in names] if share < 0.9 else SCIPY_FAMILIES
 
     def at_depth(depth: int) -> Drawn:
         if not depth:
-            return random_family(d, _BY_NAME[d.choice(names)])
+            return random_family(d, d.choice(families))
         depths = iter((depth - 1, 0, 0, 0))
         combine = d.choices(list(_COMBINATIONS), list(_COMBINATIONS.values()))[0]
         return combine(d, lambda: at_depth(next(depths)))

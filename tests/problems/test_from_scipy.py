@@ -7,7 +7,6 @@ import pytest
 from scipy import stats
 
 import precisionlab as pl
-from precisionlab.language.scipy_bridge import SCIPY_NAMES
 
 SHAPES = {
     "invgauss": (0.4,),
@@ -32,10 +31,6 @@ def assert_same(frozen):
         for name in ("pmf" if is_discrete else "pdf", "cdf"):
             ours = float(pl.evaluate(getattr(pl, name)(variable, x)))
             assert ours == pytest.approx(getattr(frozen, name)(x), rel=1e-11), (name, x)
-
-
-def test_every_name_is_tried():
-    assert set(SHAPES) == set(SCIPY_NAMES)
 
 
 @pytest.mark.parametrize("name", SHAPES)
@@ -65,6 +60,55 @@ def test_the_parameters_are_exact():
     assert pl.from_scipy(stats.norm(0.1, 2), binary=True) == pl.Normal(Fraction(0.1), 2) != pl.Normal(0.1, 2)
 
 
+def test_arrays_of_parameters_give_an_array_of_variables():
+    found = pl.from_scipy(stats.gamma([[1], [2.5]], scale=np.array([0.1, 3, 4], np.float32)))
+    assert (found.shape, found.dtype, found[1, 0]) == ((2, 3), object, pl.Gamma(2.5, scale=0.1))
+    assert list(pl.from_scipy(stats.poisson_binom([[0.1, 0.1], [0.3, 0.3]], loc=1))) == [
+        pl.iid_sum(pl.Bernoulli(p), 2) + 1 for p in (0.1, 0.3)
+    ]
+    assert pl.from_scipy(abs(stats.Normal(mu=[1, 2])) * [[3], [4]])[1, 0] == 4 * abs(pl.Normal(1, 1))
+    assert pl.from_scipy(stats.norm([])).shape == (0,)
+
+
+NORMAL, GAMMA = stats.Normal(mu=0.1, sigma=2), stats.make_distribution(stats.gamma)(a=2.5)
+
+
+@pytest.mark.parametrize(
+    ("given", "text"),
+    [
+        (stats.Normal(), "Normal(0, 1)"),
+        (stats.Uniform(a=0.1, b=0.3), "Uniform(0.1, 0.3)"),
+        (stats.Binomial(n=12, p=0.3), "Binomial(12, 0.3)"),
+        (stats.make_distribution(stats.burr12)(c=2, d=3), "scipy.burr12(2, 3)"),
+        (stats.make_distribution(stats.zipf)(a=2), "scipy.zipf(2)"),
+        (1 - 2 * GAMMA, "1 - 2*G"),
+        (3 / GAMMA, "3/G"),
+        (abs(NORMAL), "abs(N)"),
+        (stats.exp(NORMAL / 4), "exp(N/4)"),
+        (stats.log(GAMMA), "log(G)"),
+        (NORMAL**2, "abs(N)**2"),
+        (NORMAL**3, "N**3"),
+        (0.3**NORMAL, "0.3**N"),
+        (stats.Mixture([NORMAL, GAMMA + 1], weights=[0.3, 0.7]), "Mixture([N, G + 1], [0.3, 0.7])"),
+        (stats.Mixture([NORMAL, GAMMA, -GAMMA]), "Mixture([N, G, -G], [1/3, 1/3, 1/3])"),
+    ],
+    ids=lambda x: x if isinstance(x, str) else "",
+)
+def test_the_newer_random_variables(given, text):
+    variable = pl.from_scipy(given)
+    assert variable == pl.parse(text, N="Normal(0.1, 2)", G="Gamma(2.5, scale=1)")
+    at = float(given.icdf(0.7))
+    assert float(pl.evaluate(pl.cdf(variable, at))) == pytest.approx(given.cdf(at), rel=1e-11)
+
+
+class Own:
+    __make_distribution_version__ = "1.16.0"
+    parameters, support = {"a": (0, np.inf)}, (0, 1)
+
+    def pdf(self, x, a):
+        return a * x ** (a - 1)
+
+
 class Impostor(stats.rv_continuous):
     def _pdf(self, x):
         return np.exp(-abs(x)) / 2
@@ -76,10 +120,12 @@ class Impostor(stats.rv_continuous):
         (stats.norm, "needs a frozen distribution"),
         ("norm", "needs a frozen distribution"),
         (stats.multivariate_normal([0, 0]), "needs a frozen distribution"),
-        (stats.zipf(2), "zipf is not one of our families"),
+        (stats.rv_histogram(([1, 2], [0, 1, 2]))(), "not one of our families"),
+        (stats.make_distribution(Own())(a=2), "not one of our families"),
+        (stats.Normal(mu=0, sigma=-1), "norm's loc: nan"),
         (Impostor(name="norm")(), "not one of our families"),
-        (stats.norm([0, 1], 1), "norm's loc is an array"),
-        (stats.poisson_binom([[0.1, 0.2], [0.3, 0.4]]), "poisson_binom's p"),
+        (stats.norm([0, 1], [1, -1]), "norm's scale must be positive"),
+        (stats.norm([0, 1], [1, 2, 3]), "do not broadcast"),
         (stats.norm(0, -1), "norm's scale must be positive"),
         (stats.norm(np.nan, 1), "norm's loc"),
         (stats.t(np.inf), "t's df"),

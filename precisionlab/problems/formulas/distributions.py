@@ -27,13 +27,16 @@ Tails = dict[int, Formula]
 
 
 class Distribution(ABC):
-    def __init__(self, log_weight: Formula, support: Support, tails: Tails) -> None:
-        self.log_weight, self.support = log_weight, support
+    """From the logarithm of a density or a mass. Unless that `is_normalised`, it is divided by its total."""
+
+    def __init__(self, log_weight: Formula, support: Support, tails: Tails, is_normalised: bool = True) -> None:
+        self.log_weight, self.support, self.is_normalised = log_weight, support, is_normalised
         self._tails = {**{-side: 1 - tail for side, tail in tails.items()}, **tails}
+        self._log_densities: dict[int, Formula] = {}
 
     @abstractmethod
-    def expectation(self, g: Formula, watch: Watch) -> arb:
-        """E[g(X)], which must exist."""
+    def _total(self, g: Formula, watch: Watch) -> arb:
+        """The integral or sum of g times the weight."""
 
     @abstractmethod
     def _summed_tail(self, side: int, x: arb | Constant, watch: Watch, least: int | None) -> arb: ...
@@ -41,6 +44,22 @@ class Distribution(ABC):
     @abstractmethod
     def _far_end(self, side: int) -> End | None:
         """The density of log |X| towards an infinite end, or for a count that of its formula. None at a finite one."""
+
+    def normaliser(self, watch: Watch) -> arb:
+        return arb(1) if self.is_normalised else self._total(ONE, watch)
+
+    def log_density(self, bits: int, watch: Watch) -> Formula:
+        """Normalised, to so many bits at least."""
+        if self.is_normalised:
+            return self.log_weight
+        if bits not in self._log_densities:
+            with ctx.workprec(bits + _SLACK_BITS):
+                self._log_densities[bits] = self.log_weight - log(enclosed(self.normaliser(watch)))
+        return self._log_densities[bits]
+
+    def expectation(self, g: Formula, watch: Watch) -> arb:
+        """E[g(X)], which must exist."""
+        return self._total(g, watch) / self.normaliser(watch)
 
     def tail(self, side: int, x: arb | Constant, watch: Watch, least: int | None = None) -> arb:
         """P(X <= x) on the side -1, and P(X > x) on the side 1. Below 2^least, a bound on it will do."""
@@ -126,12 +145,7 @@ class Distribution(ABC):
 
 
 class Continuous(Distribution):
-    """From the logarithm of a density. Unless that `is_normalised`, it is divided by its integral."""
-
-    def __init__(self, log_density: Formula, support: Support, tails: Tails, is_normalised: bool = True) -> None:
-        super().__init__(log_density, support, tails)
-        self.is_normalised = is_normalised
-        self._log_densities: dict[int, Formula] = {}
+    """From the logarithm of a density."""
 
     @cached_property
     def segments(self) -> list[Segment]:
@@ -148,21 +162,8 @@ class Continuous(Distribution):
         """Inside the support. False also if that is not known."""
         return all(map(is_analytic, self.segments)) and all(map(self.is_continuous_at, self.cuts))
 
-    def normaliser(self, watch: Watch) -> arb:
-        return arb(1) if self.is_normalised else sum((integral(*each).total(watch) for each in self.segments), arb(0))
-
-    def log_density(self, bits: int, watch: Watch) -> Formula:
-        """Normalised, to so many bits at least."""
-        if self.is_normalised:
-            return self.log_weight
-        if bits not in self._log_densities:
-            with ctx.workprec(bits + _SLACK_BITS):
-                self._log_densities[bits] = self.log_weight - log(enclosed(self.normaliser(watch)))
-        return self._log_densities[bits]
-
-    def expectation(self, g: Formula, watch: Watch) -> arb:
-        parts = (integral(f * g, lower, upper).total(watch) for f, lower, upper in self.segments)
-        return sum(parts) / self.normaliser(watch)
+    def _total(self, g: Formula, watch: Watch) -> arb:
+        return sum((integral(f * g, lower, upper).total(watch) for f, lower, upper in self.segments), arb(0))
 
     def _summed_tail(self, side: int, x: arb | Constant, watch: Watch, least: int | None) -> arb:
         whole = self.normaliser(watch)
@@ -211,19 +212,21 @@ class Continuous(Distribution):
 class Counting(Distribution):
     """From the logarithm of the mass at each whole number of the support."""
 
-    def __init__(self, log_mass: Formula, support: Support, tails: Tails) -> None:
-        super().__init__(log_mass, support, tails)
+    def __init__(self, log_mass: Formula, support: Support, tails: Tails, is_normalised: bool = True) -> None:
+        super().__init__(log_mass, support, tails, is_normalised)
         self._mass = exp(log_mass)
         self._ends = [None if end is None else end.integer for end in (support.lower, support.upper)]
 
-    def expectation(self, g: Formula, watch: Watch) -> arb:
+    def _total(self, g: Formula, watch: Watch) -> arb:
         return series(self._mass * g, *self._ends).total(watch)
 
     def _summed_tail(self, side: int, x: arb | Constant, watch: Watch, least: int | None) -> arb:
         k = x.integer if isinstance(x, Constant) else x.unique_fmpz()
         if k is None:
             return arb(0).union(1)
-        return series(self._mass, *self._ends).tail(side, int(k), watch, least)
+        whole = self.normaliser(watch)
+        least = None if least is None else least + binary_exponent(whole)
+        return series(self._mass, *self._ends).tail(side, int(k), watch, least) / whole
 
     def _far_end(self, side: int) -> End | None:
         return far_end(self._mass * formula(side) * X, side) if self._ends[side > 0] is None else None

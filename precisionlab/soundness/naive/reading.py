@@ -13,6 +13,7 @@ from mpmath import mp
 from precisionlab.soundness.naive.families import FAMILIES
 from precisionlab.soundness.naive.integration import Number, UnsureError, minus
 from precisionlab.soundness.naive.quantities import QUANTITIES
+from precisionlab.soundness.naive.scipy_stats import TEXTBOOK
 from precisionlab.soundness.naive.variables import Variable, iid_sum, mixture, repeated
 
 BREAKDOWNS = _RAISES, _UNREADABLE, _TOO_LONG = "it raises", "it cannot be read", "it takes too long"
@@ -93,6 +94,8 @@ def _read(text: str, *point: Number) -> Any:
                 return _OPERATORS[type(operation)](read(left), read(right))
             case ast.Call(ast.Name(name), arguments, named) if name in FUNCTIONS:
                 return FUNCTIONS[name](*map(read, arguments), *more, **{str(k.arg): read(k.value) for k in named})
+            case ast.Call(ast.Attribute(ast.Name("scipy"), name), arguments, []) if name in TEXTBOOK:
+                return TEXTBOOK[name](*map(read, arguments)).variable()
         raise UnsureError(_UNREADABLE)
 
     return read(ast.parse(text, mode="eval").body, *point)

@@ -1,0 +1,5 @@
+"""The distributions of `scipy.stats` that have no name of ours. Each keeps SciPy's name, parameters and domains."""
+
+from precisionlab.families.scipy_stats import bounded, counts, expressions, lifetimes, near_normal, peaked, tukey, urns
+
+__all__ = ["bounded", "counts", "expressions", "lifetimes", "near_normal", "peaked", "tukey", "urns"]
