@@ -61,4 +61,5 @@ FOURIER = Inversion(
         Setting("damping", "c: the transform is taken at Re s = c/L", positive_number),
     ),
     example_settings={"terms": 16},
+    can_thin=True,
 )

@@ -94,6 +94,7 @@ GIL_PELAEZ = Inversion(
     ),
     example_settings={"terms": 24},
     one_sided=False,
+    can_thin=True,
 )
 
 
@@ -129,4 +130,5 @@ DAVIES = Inversion(
     ),
     example_settings={"terms": 16},
     one_sided=False,
+    can_thin=True,
 )

@@ -1,8 +1,10 @@
 """What the inversions share: posing the question, the settings of the transform rule, and the size of the work."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from precisionlab.backends import Array, Backend, Number, Operand
 from precisionlab.methods.base import Method, Setting, Settings, check_memory, disagreement, one_of, whole_number
@@ -10,6 +12,7 @@ from precisionlab.methods.transform.cumulant import Cumulant, cumulant_of
 from precisionlab.methods.transform.forward import more_nodes, planned_terms
 from precisionlab.methods.transform.from_tails import with_prob_and_quantile
 from precisionlab.methods.transform.logarithms import DOUBLE, nepers
+from precisionlab.methods.transform.pilot import Pilot
 from precisionlab.methods.transform.question import Complement, Question, at_point, outside_support, pose
 from precisionlab.methods.transform.rules import RULES, Quadrature
 from precisionlab.methods.transform.spectrum import Spectrum
@@ -25,6 +28,8 @@ _RULE_SETTINGS = (
     Setting("transform", f"the rule for lognormal terms: {', '.join(RULES)}", one_of(*RULES)),
     Setting("transform_terms", "the number of nodes of that rule", whole_number(2)),
 )
+_THIN = Setting("thin", "yes: rule rotated takes fewer nodes for the terms that matter less", one_of("yes", "no"))
+_SECONDS_WORTH_THINNING = 0.5
 
 
 @dataclass(frozen=True)
@@ -34,13 +39,22 @@ class Task:
     b: Backend
     question: Question
     quadrature: Quadrature
+    is_thinned: bool = False
 
-    def cumulant(self, s: Array) -> Array:
-        return self.question.cumulant(self.b, s, self.quadrature)
+    def cumulant(self, s: Array, exponents: Operand = 0) -> Array:
+        """K(s), for a sum whose terms are about exp(K(s) + exponents)."""
+        b, quadrature = self.b, self.quadrature
+        if self.is_thinned:
+            points, offsets = b.to_float(b.re(s)) + 1j * b.to_float(b.im(s)), b.to_float(b.re(exponents))
+            with DOUBLE.scope():
+                levels = Pilot(self.question.cumulant)(points).real + offsets
+                spare = np.nan_to_num(np.max(levels, initial=-np.inf, where=np.isfinite(levels)) - levels, posinf=0)
+            quadrature = replace(quadrature, spare=spare)
+        return self.question.cumulant(b, s, quadrature)
 
     def bromwich_terms(self, z: Array, exponents: Operand = 0) -> Array:
         """exp(exponents) times the transform, at z, of the density or the cdf: whichever is asked for."""
-        values = self.b.exp(self.cumulant(z) + exponents)
+        values = self.b.exp(self.cumulant(z, exponents) + exponents)
         return values if self.question.is_density else values / z
 
 
@@ -74,6 +88,8 @@ class Inversion:
     """Called like `solve`: whether the method may answer a question that may cancel, when the user has named none."""
     more: Callable[[Settings], Settings] | None = None
     """The changes of settings for a second run, by which the method vouches for the first."""
+    can_thin: bool = False
+    """Whether its sum has no large weights, so that a small value of the transform needs few digits."""
 
     def _plan(self, problem: Problem, b: Backend, given: Settings) -> Settings:
         problem = at_point(self.name, problem)
@@ -89,6 +105,9 @@ class Inversion:
             depth = min(choice.depth or nepers(b), nepers(b))
             terms = planned_terms(rule, question.cumulant, depth, given.get("transform_terms"))
             settings |= {"transform": rule.name} | ({"transform_terms": terms} if terms else {})
+            is_slow = "transform_terms" not in given and _seconds(problem, b, settings) > _SECONDS_WORTH_THINNING
+            if self.can_thin and rule.name == "rotated" and given.get("thin", "yes" if is_slow else "no") == "yes":
+                settings["thin"] = "yes"
         check_memory(b, 20 * (settings["terms"] * settings.get("transform_terms", 1) + settings.get("samples", 0)))
         return settings
 
@@ -98,7 +117,8 @@ class Inversion:
         own = dict(settings)
         quadrature = Quadrature(RULES[own.pop("transform", "rotated")], own.pop("transform_terms", 0))
         question = pose(self.name, problem, self.one_sided)
-        return question, function(Task(b, question, quadrature), **own)
+        task = Task(b, question, quadrature, own.pop("thin", "no") == "yes")
+        return question, function(task, **own)
 
     def _run(self, problem: AtPoint, b: Backend, **settings: Any) -> Number:
         if (decided := outside_support(problem, b)) is not None:
@@ -137,7 +157,7 @@ class Inversion:
             self.summary,
             self._run,
             self._plan,
-            self.settings + _RULE_SETTINGS,
+            self.settings + _RULE_SETTINGS + (_THIN,) * self.can_thin,
             example="cdf(iid_sum(LogNormal(0, 0.5), 4), 4.5)",
             example_settings={**self.example_settings, "transform_terms": 12},
             limited_by="terms",

@@ -19,6 +19,8 @@ _STRIP = 1.1
 """The half-width of the strip round the path in which the integrand stays small; at most π/2."""
 _SPARE = 1.25
 """More nodes than a Gaussian needs, for the integrand's skew."""
+_GRADES = 32
+_LEAST_DEPTH = 12
 
 
 def nodes_needed(sigma: float, depth: float) -> int:
@@ -48,9 +50,9 @@ def _lambert_w_of_exp(y: Array) -> Array:
     return np.where(large, y - np.log(y) * (1 - 1 / y), DOUBLE.lambert_w(np.exp(np.where(large, 0, y))))
 
 
-def _choose_paths(sigma: float, log_s: Array, order: Array, terms: int) -> tuple[Array, ...]:
+def _choose_paths(sigma: float, log_s: Array, order: Array, depth: float) -> tuple[Array, ...]:
     """For each s: the saddle point, the exponent there, the path's angle and turn, and its two ends."""
-    variance, depth = sigma * sigma, _depth_reached(sigma, terms)
+    variance = sigma * sigma
     w = _lambert_w_of_exp(log_s + math.log(variance) + order * variance)
     saddle = order * variance - w
     peak = order * saddle - (saddle * saddle / 2 + w) / variance
@@ -76,7 +78,30 @@ def rotated(b: Backend, sigma: Number, s: Array, order: Array, terms: int) -> Ar
     """log E[X^order exp(-sX)], continued analytically to Re s < 0."""
     rough = float(b.to_float(sigma)), rough_log(b, s)[:, None], b.to_float(order)[:, None]
     with DOUBLE.scope():
-        saddle, *choices = _choose_paths(*rough, terms)
+        paths = _choose_paths(*rough, _depth_reached(rough[0], terms))
+    return _on_paths(b, sigma, s, order, terms, paths)
+
+
+def thinned(b: Backend, sigma: Number, s: Array, terms: int, spare: Array) -> Array:
+    """`rotated` at order 0, on only as many of the nodes as each s needs, if it can `spare` so many nepers."""
+    rough_sigma, log_s, values = float(b.to_float(sigma)), rough_log(b, s)[:, None], b.complex(b.zeros(len(s)))
+    full = _depth_reached(rough_sigma, terms)
+    grades = np.clip(np.ceil(_GRADES * (1 - spare / full)), 1, _GRADES)
+    for grade in np.unique(grades):
+        chosen, depth = grades == grade, max(full * grade / _GRADES, min(full, _LEAST_DEPTH))
+        with DOUBLE.scope():
+            saddle, *_, left, right = paths = _choose_paths(rough_sigma, log_s[chosen], np.zeros((1, 1)), depth)
+        # The path's true length, and the integrand's true width at its peak, in place of the Gaussian's.
+        width = rough_sigma / np.sqrt(1 + abs(saddle))
+        strip = np.minimum(_STRIP, width * math.sqrt(2 * depth))
+        needed = np.max(_SPARE * (right - left) / math.tau * (depth / strip + strip / (2 * width**2)))
+        count = math.ceil(needed) if needed < terms else terms
+        values[chosen] = _on_paths(b, sigma, s[chosen], b.zeros(int(chosen.sum())), count, paths)
+    return values
+
+
+def _on_paths(b: Backend, sigma: Number, s: Array, order: Array, terms: int, paths: tuple[Array, ...]) -> Array:
+    saddle, *choices = paths
     peak, angle, turn, left, right = (b.array(choice) for choice in choices)
     step = (right - left) / terms
     x = left + step * (b.arange(terms) + b.real(1) / 2)

@@ -13,7 +13,7 @@ from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import UnableError
 from precisionlab.families import LogNormal
 from precisionlab.methods.transform.logarithms import log_sum
-from precisionlab.methods.transform.rotated import nodes_needed, rotated
+from precisionlab.methods.transform.rotated import nodes_needed, rotated, thinned
 from precisionlab.numerics.hermite import gauss_hermite, half_range_hermite
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.constants import ONE
@@ -155,6 +155,10 @@ class Quadrature:
 
     rule: Rule
     terms: int
+    spare: Array | None = None
+    """To thin `rotated`: for each s, by how many nepers its value matters less than the one that matters most."""
 
     def __call__(self, b: Backend, sigma: Number, s: Array, order: Array) -> Array:
+        if self.spare is not None:
+            return thinned(b, sigma, s, self.terms, self.spare)
         return self.rule.log_moment(b, sigma, s, order, self.terms)

@@ -97,4 +97,5 @@ TALBOT = Inversion(
     example_settings={"terms": 12, "contour": "weideman"},
     is_reliable=_is_reliable,
     more=_more,
+    can_thin=True,
 )
