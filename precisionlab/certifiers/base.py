@@ -79,3 +79,5 @@ class Certifier:
 
     def balls(self, problem: Problem, request: Request) -> Iterator[Ball]:
         yield from self.refine(problem, request) if self.refine else [self.enclose(problem, request)]
+    is_quick: Callable[[Problem], bool] = lambda problem: False
+    """Whether it applies, and proves a double's digits sooner than a method could plan for them."""

@@ -149,6 +149,10 @@ class Family(Named, Law):
         """A logarithm of E[exp(tX)], for real or complex t."""
         raise UnsupportedError(f"{self} has no closed form for its Laplace transform")
 
+    def rough_cgf(self, doubles: Backend, t: Array) -> Array:
+        """`cgf` for planning, where a quicker formula that is not proved will do."""
+        return self.cgf(doubles, t)
+
 
 class ContinuousFamily(Family, ContinuousLaw):
     has_atoms, has_density, is_continuous_inside = False, True, True
@@ -178,6 +182,9 @@ class ContinuousFamily(Family, ContinuousLaw):
         raise UnsupportedError(f"the density of {brief(self)} has no analytic pieces")
 
     # Hints for the methods. None of them enters a proof.
+
+    has_quick_tails = True
+    """False where each value of a tail takes an integral."""
 
     @property
     def kinks(self) -> tuple[Constant, ...]:

@@ -128,6 +128,8 @@ class ByFormula(Family):
 class DensityFamily(ByFormula, ContinuousFamily):
     """A continuous family. It declares its parameters and its `support`, and gives `log_density`."""
 
+    has_quick_tails = False
+
     @abstractmethod
     def log_density(self, x: Formula) -> Formula:
         """Inside the support. Its exponential must have the integral 1."""

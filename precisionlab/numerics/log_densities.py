@@ -83,9 +83,9 @@ def deviance(b: Backend, a: Number, mean: Number, excess: Number) -> Number:
 def log_poisson_term(b: Backend, a: Number, mean: Number, excess: Number | None = None) -> Number:
     """log(mean^a exp(-mean) / Γ(a + 1)), for a > -1 and mean > 0. Give mean - a if it is known better."""
 
-    def plain(a: Number, mean: Number, _: Number) -> Number:
-        # 0^0 is 1, should the mean have underflowed.
-        return a * b.log(np.where(a == 0, b.real(1), mean)) - mean - b.log_gamma(a + 1)
+    def plain(each: Number, mean: Number, _: Number) -> Number:
+        # 0^0 is 1, should the mean have underflowed. A single a needs only one log-gamma.
+        return each * b.log(np.where(each == 0, b.real(1), mean)) - mean - b.log_gamma((each if np.ndim(a) else a) + 1)
 
     def saddle(a: Number, mean: Number, excess: Number) -> Number:
         return log_poisson_peak(b, a) - deviance(b, a, mean, excess)

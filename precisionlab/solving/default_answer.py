@@ -12,6 +12,7 @@ from typing import NamedTuple
 from flint import arb
 
 from precisionlab.backends import Backend, Flags, Number, Snapshot
+from precisionlab.certifiers import CERTIFIERS
 from precisionlab.errors import CertificationError, InputError, LimitError, UnableError, UnsupportedError
 from precisionlab.methods import METHODS, PREFERRED, Method, Settings, takes_setting
 from precisionlab.methods.distribution import UnresolvedWarning
@@ -80,7 +81,12 @@ class _Search:
         if self.settings:
             yield from islice(self._attempts(methods, may_wait=False), 1)
             return
-        yield from self._attempts(methods, may_wait=True)
+        closed_form, *others = methods
+        yield from self._attempts([closed_form], may_wait=True)
+        quick = next((each.name for each in CERTIFIERS if each.is_quick(self.problem)), None)
+        if quick and (proved := _rounded_proof(self.problem, self.b, quick)):
+            yield proved
+        yield from self._attempts(others, may_wait=True)
         if proved := _rounded_proof(self.problem, self.b):
             yield proved
         yield from self._attempts(self._slow, may_wait=False)
@@ -137,9 +143,9 @@ def _digits(value: Snapshot, error: arb) -> float:
     return digits if math.isfinite(digits) else -math.inf
 
 
-def _rounded_proof(problem: Problem, b: Backend) -> _Candidate | None:
+def _rounded_proof(problem: Problem, b: Backend, certifier: str | None = None) -> _Candidate | None:
     try:
-        enclosure = certify(problem, math.ceil(b.digits) + 1, _PROOF_SECONDS)
+        enclosure = certify(problem, math.ceil(b.digits) + 1, _PROOF_SECONDS, certifier)
     except CertificationError as error:
         if error.enclosure is None or not error.enclosure.digits:
             return None

@@ -2,8 +2,14 @@
 
 from precisionlab.certifiers.base import Certifier
 from precisionlab.certifiers.expressions import exactly
-from precisionlab.certifiers.series.power_series import applies, enclose
+from precisionlab.certifiers.series.power_series import applies, enclose, is_quick
 
 CERTIFIERS: tuple[Certifier, ...] = (
-    Certifier("series", "sums of fading, Weibull and gamma variables, term by term", applies, exactly(enclose)),
+    Certifier(
+        "series",
+        "sums of fading, Weibull and gamma variables, term by term",
+        applies,
+        exactly(enclose),
+        is_quick=is_quick,
+    ),
 )

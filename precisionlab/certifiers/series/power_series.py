@@ -52,6 +52,15 @@ def applies(problem: Problem) -> bool:
     return _read(problem) is not None
 
 
+def is_quick(problem: Problem) -> bool:
+    """Deep in the left tail, where a few dozen terms are enough."""
+    if isinstance(problem, Sf) or (reading := _read(problem)) is None:
+        return False
+    summands, step = reading
+    with ctx.workprec(53):
+        return len(summands) <= 4 and float(step) >= 1 and bool(growth_bound(summands, arb(1)) < 4)
+
+
 def enclose(problem: Problem, request: Request) -> arb:
     reading = _read(problem)
     assert reading and isinstance(problem, Cdf | Sf | Pdf)

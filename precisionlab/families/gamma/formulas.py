@@ -1,11 +1,12 @@
 """The formulas shared by every family that is a power of a gamma variable, central or not."""
 
+import math
 from functools import cached_property
 from math import prod
 
 import numpy as np
 
-from precisionlab.backends import Backend, Number, as_arb, as_number
+from precisionlab.backends import Array, Backend, Number, as_arb, as_number
 from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.families.base import HalfLineFamily
 from precisionlab.numerics.guard_bits import rounded_once
@@ -199,6 +200,17 @@ class GammaLike(HalfLineFamily):
         u = t * b.real(self.scale)
         central = b.real(-self.d) * b.log1p(-u)
         return central if self.mixing == 0 else central + b.real(self.mixing) * u / (1 - u)
+
+    def rough_cgf(self, doubles: Backend, t: Array) -> Array:
+        """Far out, Rayleigh's transform by its asymptotic series, which needs no guard bits."""
+        if self.p != 2 or self.d != 2 or not self.has_laplace_transform:
+            return self.cgf(doubles, t)
+        z = -t * float(self.scale / 2)
+        series = 0 * z
+        for k in range(12, 0, -1):
+            series = (2 * k - 1) / (2 * z * z) * (1 - series)
+        far = series - np.where(z.real < 0, 2 * math.sqrt(math.pi) * z * np.exp(z * z), 0)
+        return np.log(np.where(abs(z) > 16, far, 1 - math.sqrt(math.pi) * z * doubles.erfcx(z)))
 
     def laplace_transform(self, b: Backend, s: Number) -> Number:
         if not self.has_laplace_transform:

@@ -21,6 +21,7 @@ from precisionlab.problems.laws.law import Law
 
 _LEVELS_FROM_FIRST = 7
 _NOISE_BITS = 10
+_LEAST_BITS_AGREED = 128
 
 
 @dataclass(frozen=True)
@@ -31,17 +32,22 @@ class Ray:
     side: int
     length: Constant | None
 
-    def rule(self, b: Backend, level: int, reach: int) -> tuple[Array, Array]:
-        """Distances from the end, and their weights. The last are the furthest out."""
+    def rule(self, b: Backend, level: int, reach: int, only_new: bool = False) -> tuple[Array, Array]:
+        """Distances from the end, and their weights. The last are the furthest out.
+
+        The new nodes are those that the level before does not have.
+        """
         count = math.ceil(math.asinh(reach / math.pi) * 2**level)
-        s = b.ldexp(b.arange(0 if self.length else -count, count + 1), -level)
+        steps = np.arange(0 if self.length else -count, count + 1)
+        s = b.ldexp(b.array(steps[steps % 2 == 1] if only_new else steps), -level)
         growth, slope = b.exp(b.sinh(s) * -b.pi), b.ldexp(b.pi * b.cosh(s), -level)
         if self.length is None:
             distances = growth * b.real(abs(self.end) if self.end != ZERO else ONE)
             return distances, distances * slope
         distances = growth * b.real(self.length) / (1 + growth)
         weights = distances * slope / (1 + growth)
-        weights[0] = weights[0] / 2
+        if not only_new:
+            weights[0] = weights[0] / 2
         return distances, weights
 
 
@@ -88,23 +94,26 @@ class Integral:
         return sum((b.sum(terms) for _, terms in self._terms(b, level, reach)), b.real(0))
 
     def sufficient_level(self, b: Backend, reach: int) -> int:
-        """The first that agrees with the one before, but for rounding."""
-        first, previous = b.bits.bit_length() - 3, b.real(0)
+        """The first that agrees with the one before, but for rounding. Each adds the nodes between the last one's.
+
+        A level doubles the digits. On a wide backend, where the next one is dear, two thirds of them are enough.
+        """
+        first, total = b.bits.bit_length() - 3, b.real(0)
+        agreed_bits = min(b.bits - _NOISE_BITS, max(2 * b.bits // 3, _LEAST_BITS_AGREED))
         for level in range(first, first + _LEVELS_FROM_FIRST + 1):
-            total = outermost = b.real(0)
-            for ray, terms in self._terms(b, level, reach):
+            previous, total, outermost = total, total / 2, b.real(0)
+            for ray, terms in self._terms(b, level, reach, only_new=level > first):
                 total, outermost = total + b.sum(terms), outermost + terms[-1] + (0 if ray.length else terms[0])
             if not b.is_finite(total):
                 break
-            noise = b.mid(b.ldexp(total, _NOISE_BITS - b.bits))
-            if b.mid(b.abs(total - previous)) < noise and b.mid(b.ldexp(outermost, level)) < noise:
+            is_whole = b.mid(b.ldexp(outermost, level)) < b.mid(b.ldexp(total, _NOISE_BITS - b.bits))
+            if is_whole and b.mid(b.abs(total - previous)) < b.mid(b.ldexp(total, -agreed_bits)):
                 return level
-            previous = total
         raise UnableError("the integral over one operand does not settle on a positive value")
 
-    def _terms(self, b: Backend, level: int, reach: int) -> Iterator[tuple[Ray, Array]]:
+    def _terms(self, b: Backend, level: int, reach: int, only_new: bool = False) -> Iterator[tuple[Ray, Array]]:
         for ray in self.rays:
-            distances, weights = ray.rule(b, level, reach)
+            distances, weights = ray.rule(b, level, reach, only_new)
             offsets = ray.side * distances
             terms = _times(weights, lambda d, r=ray: self.outer.beside(b, "pdf", r.end, d), offsets)
             yield ray, _times(terms, lambda d, r=ray: self._given(b, r, d), offsets)

@@ -25,7 +25,9 @@ def _terms(problem: Problem) -> tuple[list[Term], Constant]:
     if not isinstance(problem, Cdf | LogCdf | Pdf):
         raise UnsupportedError(f"saddlepoint gives cdf, logcdf and pdf, not {problem.name}: try method tilted")
     parts, least = split(problem.variable)
-    if not all(f.has_order_at_zero and f.support.upper is None and scale > 0 for f, scale, _ in parts):
+    if not all(
+        f.has_density and f.has_order_at_zero and f.support.upper is None and scale > 0 for f, scale, _ in parts
+    ):
         raise UnsupportedError("saddlepoint needs a sum of densities on the positive numbers: try method tilted")
     moved = [from_zero(family, scale, copies, None) for family, scale, copies in parts]
     if any(term.start != 0 for term, _ in moved):

@@ -12,7 +12,7 @@ from precisionlab.families.base import ContinuousFamily, DiscreteFamily
 from precisionlab.families.counts import CountFamily
 from precisionlab.methods.lattice.algorithm import resampled
 from precisionlab.methods.lattice.atoms import MOST_ATOMS, Atoms
-from precisionlab.methods.lattice.integrated import IntegratedDensity
+from precisionlab.methods.lattice.integrated import IntegratedDensity, SteppedTails
 from precisionlab.methods.lattice.maps import Exponential, Logarithm, PositivePower
 from precisionlab.methods.lattice.measures import FamilyMeasure
 from precisionlab.methods.lattice.mesh import Mesh
@@ -37,8 +37,10 @@ class _OnMesh(Calculus[Law]):
         self.mesh, self.b = mesh, mesh.b
 
     def family(self, x: Variable) -> Law:
+        if isinstance(x, ContinuousFamily) and not x.has_tails:
+            return Law(None, IntegratedDensity(x, self.mesh))
         if isinstance(x, ContinuousFamily):
-            return Law(None, FamilyMeasure(self.b, x) if x.has_tails else IntegratedDensity(x, self.mesh))
+            return Law(None, FamilyMeasure(self.b, x) if x.has_quick_tails else SteppedTails(x, self.mesh))
         if isinstance(x, CountFamily) and not _is_short(x):
             return _counts(x, self.mesh)
         if isinstance(x, DiscreteFamily) and (masses := x.exact_atoms()) is not None:

@@ -1,4 +1,4 @@
-"""A density that has no formula for its tails, with the cdf that step 2 needs found by quadrature."""
+"""Densities with no quick formula for their tails, with the cdf that step 2 needs found by quadrature."""
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from precisionlab.methods.lattice.mesh import Mesh
 from precisionlab.problems.node import brief
 
 _NODES = 8
+_FEW_POINTS = 8
 _OCTAVES = 120
 _MOST_ROUNDS = 60
 _MOST_PANELS = 2**15
@@ -72,3 +73,44 @@ class IntegratedDensity(FamilyMeasure):
     def _sf(self, x: Array) -> Array:
         x, panel = self._locate(x)
         return (self.above[panel + 1] + self._integrals(x, self.edges[panel + 1])) / self.total
+
+
+class SteppedTails(FamilyMeasure):
+    """A family whose tails are dear. Of many points only a few ask it, and Gauss's rule steps between them."""
+
+    cost = _NODES
+
+    def __init__(self, family: ContinuousFamily, mesh: Mesh) -> None:
+        b = mesh.b
+        super().__init__(b, family)
+        self.nodes, self.weights = b.gauss_legendre(_NODES // 2)
+        self.tolerance, self.least = b.real(max(mesh.eps / 16, 1024 * b.epsilon)), b.real(mesh.eps)
+
+    def _cdf(self, x: Array) -> Array:
+        return self._stepped(x, upper=False)
+
+    def _sf(self, x: Array) -> Array:
+        return self._stepped(x, upper=True)
+
+    def _stepped(self, x: Array, upper: bool) -> Array:
+        """A run of steps is halved until it arrives at the family's own value."""
+        b = self.b
+        if len(x) <= _FEW_POINTS:
+            return self.family.tail(b, x, upper)
+        order = np.argsort(b.mid(-x if upper else x), kind="stable")
+        points, values, result = x[order], b.zeros(len(x)), b.zeros(len(x))
+        half = (points[1:] - points[:-1]) / 2
+        densities = self.family.pdf(b, points[:-1, np.newaxis] + half[:, np.newaxis] * (self.nodes + 1))
+        steps = b.matmul(densities, self.weights) * b.abs(half)
+        values[[0, -1]] = self.family.tail(b, points[[0, -1]], upper)
+        runs = [(0, len(x) - 1)]
+        while runs:
+            first, last = runs.pop()
+            reached = values[first] + b.cumsum(steps[first:last])
+            if b.mid(b.abs(reached[-1] - values[last])) <= b.mid(self.tolerance * (values[last] + self.least)):
+                values[first + 1 : last] = reached[:-1]
+            elif (middle := (first + last) // 2) > first:
+                values[middle] = self.family.tail(b, points[middle], upper)
+                runs += [(first, middle), (middle, last)]
+        result[order] = values
+        return result

@@ -10,7 +10,7 @@ import numpy as np
 from precisionlab.backends import Array, Backend, Number
 from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.methods.base import Method, Setting, Settings, check_memory, one_of, positive_number, whole_number
-from precisionlab.methods.orthant.chain import normal_density, outline
+from precisionlab.methods.orthant.chain import Outline, normal_density, outline
 from precisionlab.methods.orthant.cubic import Interpolant
 from precisionlab.methods.orthant.filter_step import filter_step, series_order
 from precisionlab.methods.orthant.fourier_step import fourier_step, oversampling
@@ -21,6 +21,7 @@ from precisionlab.problems.orthant import NormalVector
 
 _LEAST_G = 16
 _LARGEST_U = 1000
+_DEEPEST_DEFAULT = 23
 _NUMBERS_PER_FREQUENCY = 48
 _MOST_FREQUENCIES = 2**24
 
@@ -64,10 +65,25 @@ def signed_total(psi: dict[Tail, Array], integrate: Callable[[Tail, Array], T]) 
     return whole - beyond[0] if beyond else whole
 
 
+def _default_grid(chain: Outline, b: Backend, given: Settings) -> Settings:
+    """The spacing limits the digits. So past doubles the grid is finer, and no wider than the problem needs."""
+    if b.bits <= 53 or "G" in given or "U" in given:
+        U = round(math.sqrt(2 * b.digits * math.log(10)))
+        return {"G": 1024, "U": constant(max(U, 8) if b.bits > 24 else U)}
+    depth = min(max(float(np.max(np.maximum(chain.barrier, -chain.ceiling))), 0), _DEEPEST_DEFAULT)
+    U = math.ceil(math.hypot(depth, 11))
+    return {"G": 2 ** math.ceil(math.log2(160 * U)), "U": constant(U)}
+
+
 def plan(problem: Problem, b: Backend, given: Settings) -> Settings:
     chain = outline(problem)
-    U = constant(round(math.sqrt(2 * b.digits * math.log(10))))
-    settings = {"G": 1024, "U": U, "step": "auto", "S": constant("0.02"), "series_from": constant(4), **given}
+    settings = {
+        **_default_grid(chain, b, given),
+        "step": "auto",
+        "S": constant("0.02"),
+        "series_from": constant(4),
+        **given,
+    }
     G = settings["G"]
     if G < _LEAST_G or G & (G - 1):
         raise InputError(f"the setting G must be a power of two from {_LEAST_G}, not {G}")

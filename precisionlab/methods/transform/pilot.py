@@ -24,14 +24,14 @@ class Pilot:
     def __init__(self, cumulant: Cumulant) -> None:
         self.cumulant = cumulant
         terms = nodes_needed(max(cumulant.sigmas, default=1), _DEPTH + math.log(cumulant.copies))
-        self._quadrature = Quadrature(RULES["rotated"], terms)
+        self._quadrature = Quadrature(RULES["rotated"], terms, is_rough=True)
 
     def rough(self) -> Self:
         """One that is good for the sizes of terms but not for their sum, and tens of times quicker."""
         quick = copy(self)
         squares = [(float(sigma) ** 2, term.copies) for sigma, term in self.cumulant.lognormals]
         if sum(copies * square / (square + 4) for square, copies in squares) <= _MOST_ROUGHNESS:
-            quick._quadrature = Quadrature(RULES["holgate"], 0)
+            quick._quadrature = Quadrature(RULES["holgate"], 0, is_rough=True)
         return quick
 
     def __call__(self, s: Array, cumulant: Cumulant | None = None) -> Array:

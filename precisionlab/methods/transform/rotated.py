@@ -19,6 +19,7 @@ _STRIP = 1.1
 """The half-width of the strip round the path in which the integrand stays small; at most π/2."""
 _SPARE = 1.25
 """More nodes than a Gaussian needs, for the integrand's skew."""
+_THIN_SPARE = 1.05
 _GRADES = 32
 _LEAST_DEPTH = 12
 
@@ -94,7 +95,7 @@ def thinned(b: Backend, sigma: Number, s: Array, terms: int, spare: Array) -> Ar
         # The path's true length, and the integrand's true width at its peak, in place of the Gaussian's.
         width = rough_sigma / np.sqrt(1 + abs(saddle))
         strip = np.minimum(_STRIP, width * math.sqrt(2 * depth))
-        needed = np.max(_SPARE * (right - left) / math.tau * (depth / strip + strip / (2 * width**2)))
+        needed = np.max(_THIN_SPARE * (right - left) / math.tau * (depth / strip + strip / (2 * width**2)))
         count = math.ceil(needed) if needed < terms else terms
         values[chosen] = _on_paths(b, sigma, s[chosen], b.zeros(int(chosen.sum())), count, paths)
     return values

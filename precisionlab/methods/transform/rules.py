@@ -157,6 +157,8 @@ class Quadrature:
     terms: int
     spare: Array | None = None
     """To thin `rotated`: for each s, by how many nepers its value matters less than the one that matters most."""
+    is_rough: bool = False
+    """Whether it only plans, in doubles, so that the terms with closed forms may be rough too."""
 
     def __call__(self, b: Backend, sigma: Number, s: Array, order: Array) -> Array:
         if self.spare is not None:
