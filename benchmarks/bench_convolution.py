@@ -1,5 +1,7 @@
 """The convolution methods on the left tail of 16 lognormals, against the same chain written plainly."""
 
+from functools import cache
+
 import mpmath
 import numpy as np
 from harness import Comparison
@@ -45,6 +47,20 @@ def mpmath_chain(steps: int, bits: int) -> mpmath.mpf:
         return boole(np.array(f), step)
 
 
+def eight_transforms(length: int, bits: int) -> None:
+    """Those of the chain, without its samples, products and roots of unity."""
+    with mpmath.workprec(bits):
+        values, roots = _data_and_roots(length, bits)
+        for _ in range(8):
+            radix_two(values, roots)
+
+
+@cache
+def _data_and_roots(length: int, bits: int) -> tuple[list, list]:
+    roots = [mpmath.expjpi(mpmath.mpf(-2 * k) / length) for k in range(length // 2)]
+    return [mpmath.mpc(1) / (k + 3) for k in range(length)], roots
+
+
 COMPARISONS = [
     Comparison(
         "`direct`, float64, N = 2^17",
@@ -60,6 +76,14 @@ COMPARISONS = [
         lambda: pl.evaluate(PROBLEM, "fft", "mp256", N=2**13),
         lambda: mpmath_chain(2**13, 256),
         target=25,
+        limited_by="as in the next row",
+    ),
+    Comparison(
+        "`fft`, mp256, N = 2^13",
+        "eight radix-2 transforms of 2^14 points on `mpmath.mpc`",
+        lambda: pl.evaluate(PROBLEM, "fft", "mp256", N=2**13),
+        lambda: eight_transforms(2**14, 256),
+        target=30,
         limited_by="gmpy2's complex operations, one call each; a sixth is the samples' log and exp",
     ),
     Comparison(

@@ -1,6 +1,7 @@
 """Talbot inversion of a sum of lognormals, against the same job in mpmath."""
 
 import mpmath
+from growth import unequal_lognormals
 from harness import Comparison
 
 import precisionlab as pl
@@ -29,5 +30,13 @@ COMPARISONS = [
         by_mpmath,
         target=500,
         limited_by="numpy's overhead on small arrays; a third of the time is the trial that accepts Weideman's contour",
+    ),
+    Comparison(
+        "`talbot`, 60 unequal lognormals",
+        "the same with 6",
+        lambda: pl.evaluate(f"cdf({unequal_lognormals(60)}, 180)", "talbot"),
+        lambda: pl.evaluate(f"cdf({unequal_lognormals(6)}, 18)", "talbot"),
+        target=1 / 20,
+        limited_by="Lambert's W for each term, in the search for a contour",
     ),
 ]

@@ -30,7 +30,7 @@ def _convolution(method: str, backend: str, expected: str) -> Growth:
     return Growth(f"`{method}`, {backend}: N", (10**5, 10**6), job, expected)
 
 
-def _unequal_lognormals(count: int) -> str:
+def unequal_lognormals(count: int) -> str:
     return " + ".join(f"LogNormal({k}/{count}, 1.5)" for k in range(count))
 
 
@@ -56,8 +56,8 @@ GROWTHS = [
     Growth(
         "`talbot`: unequal lognormals",
         (6, 60),
-        lambda count: pl.evaluate(f"cdf({_unequal_lognormals(count)}, {3 * count})", "talbot"),
-        "linear on one contour; the larger sum needs a search for a fitted one, which is nearly all of its time",
+        lambda count: pl.evaluate(f"cdf({unequal_lognormals(count)}, {3 * count})", "talbot"),
+        "linear; the larger sum also needs a search for a fitted contour",
     ),
     Growth("`nystrom`, ρ = 0.9: p", (1_000, 10_000), lambda p: pl.evaluate(pl.orthant(3, 0.9, n=p)), "linear"),
     Growth(

@@ -5,6 +5,7 @@ from functools import cached_property
 from math import inf
 from typing import NoReturn, TypeVar
 
+import numpy as np
 from flint import arb
 
 from precisionlab.backends import Array, Backend, Number
@@ -151,7 +152,7 @@ class Family(Named, Law):
 
     def rough_cgf(self, doubles: Backend, t: Array) -> Array:
         """`cgf` for planning, where a quicker formula that is not proved will do."""
-        return self.cgf(doubles, t)
+        return np.asarray(self.cgf(doubles, t))
 
 
 class ContinuousFamily(Family, ContinuousLaw):

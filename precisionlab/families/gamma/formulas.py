@@ -204,7 +204,7 @@ class GammaLike(HalfLineFamily):
     def rough_cgf(self, doubles: Backend, t: Array) -> Array:
         """Far out, Rayleigh's transform by its asymptotic series, which needs no guard bits."""
         if self.p != 2 or self.d != 2 or not self.has_laplace_transform:
-            return self.cgf(doubles, t)
+            return super().rough_cgf(doubles, t)
         z = -t * float(self.scale / 2)
         series = 0 * z
         for k in range(12, 0, -1):

@@ -96,12 +96,12 @@ class SteppedTails(FamilyMeasure):
         """A run of steps is halved until it arrives at the family's own value."""
         b = self.b
         if len(x) <= _FEW_POINTS:
-            return self.family.tail(b, x, upper)
+            return np.asarray(self.family.tail(b, x, upper))
         order = np.argsort(b.mid(-x if upper else x), kind="stable")
         points, values, result = x[order], b.zeros(len(x)), b.zeros(len(x))
         half = (points[1:] - points[:-1]) / 2
         densities = self.family.pdf(b, points[:-1, np.newaxis] + half[:, np.newaxis] * (self.nodes + 1))
-        steps = b.matmul(densities, self.weights) * b.abs(half)
+        steps = b.matmul(np.asarray(densities), self.weights) * b.abs(half)
         values[[0, -1]] = self.family.tail(b, points[[0, -1]], upper)
         runs = [(0, len(x) - 1)]
         while runs:

@@ -21,7 +21,7 @@ from precisionlab.problems.orthant import NormalVector
 
 _LEAST_G = 16
 _LARGEST_U = 1000
-_DEEPEST_DEFAULT = 23
+_DEEPEST_DEFAULT = 22
 _NUMBERS_PER_FREQUENCY = 48
 _MOST_FREQUENCIES = 2**24
 

@@ -46,7 +46,7 @@ class Term:
             parts = np.stack([part(b, s, quadrature) for part in self.law.parts], axis=-1)
             value = log_sum(b, parts, b.array(self.law.weights))
         else:
-            value = self.law.rough_cgf(b, -s) if quadrature.is_rough else self.law.cgf(b, -s)
+            value = self.law.rough_cgf(b, -s) if quadrature.is_rough else np.asarray(self.law.cgf(b, -s))
         return value if self.anchor == 0 else value + s * b.real(self.anchor)
 
 
