@@ -76,8 +76,8 @@ class Certifier:
     """Of the time that is left, if it deserves more than usual: it is the last hope, or only passes the problem on."""
     usual_bits: int = 0
     """It proves this many of almost anything, given the time. Those before it then get a short first turn."""
+    is_quick: Callable[[Problem], bool] = lambda problem: False
+    """Whether it applies, and proves a double's digits sooner than a method could plan for them."""
 
     def balls(self, problem: Problem, request: Request) -> Iterator[Ball]:
         yield from self.refine(problem, request) if self.refine else [self.enclose(problem, request)]
-    is_quick: Callable[[Problem], bool] = lambda problem: False
-    """Whether it applies, and proves a double's digits sooner than a method could plan for them."""
