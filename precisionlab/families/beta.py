@@ -1,5 +1,6 @@
 """The beta distribution."""
 
+from functools import cached_property
 from math import inf, prod
 
 from flint import acb, arb, ctx
@@ -7,13 +8,18 @@ from flint import acb, arb, ctx
 from precisionlab.backends import Backend, BallBackend, Number
 from precisionlab.deadline import Deadline
 from precisionlab.families.base import HalfLineFamily
-from precisionlab.families.declaration import Positive, scipy_name
+from precisionlab.families.beta_mixture import HUGE_SHAPE
+from precisionlab.families.by_formula import proved_tail
+from precisionlab.families.declaration import NonNegative, Positive, scipy_name
 from precisionlab.families.gamma.transforms import GammaTransform
+from precisionlab.families.noncentral_beta import NoncentralBeta
 from precisionlab.families.uniform_powers import PowerOfUniform, product_of_uniform_powers
 from precisionlab.numerics.incomplete import beta_tail
 from precisionlab.numerics.log_densities import log_binomial_term
 from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.formulas import X, log, log_beta
+from precisionlab.problems.formulas.distributions import Continuous
 from precisionlab.problems.laws.images import AffineImage
 from precisionlab.problems.laws.law import HALF, Law
 from precisionlab.problems.laws.points import Point, like, logarithm, rounded
@@ -34,12 +40,23 @@ from precisionlab.problems.variables import Terms, Variable
 
 
 class Beta(HalfLineFamily):
-    """Density proportional to x^(a-1) (1 - x)^(b-1) between 0 and 1"""
+    """Density proportional to x^(a-1) (1 - x)^(b-1) between 0 and 1; ncp adds a Poisson(ncp/2) count to a"""
 
     a = Positive(typical=(0.2, 20))
     b = Positive(typical=(0.2, 20))
+    ncp = NonNegative(typical=(0, 20), default=0)
 
     support = Support(ZERO, ONE)
+
+    @classmethod
+    def member_apart(cls, *values: Constant) -> Variable | None:
+        return NoncentralBeta(*values) if values[2].sign() else None
+
+    @cached_property
+    def _by_formula(self) -> Continuous:
+        return Continuous(
+            (self.a - 1) * log(X) + (self.b - 1) * log(1 - X) - log_beta(self.a, self.b), self.support, {}
+        )
 
     def _leading_coefficient(self, b: Backend) -> Number:
         return b.real(self.b)
@@ -54,6 +71,8 @@ class Beta(HalfLineFamily):
         return term + b.real((self.a * self.b / total).log()) - rounded(b, logarithm(b, x * (1 - x)))
 
     def _tail(self, b: Backend, x: Point, upper: bool) -> Number:
+        if self.a > HUGE_SHAPE and self.b > HUGE_SHAPE:
+            return proved_tail(b, self._by_formula, x, upper)
         shapes, shares = (b.real(self.a), b.real(self.b)), (rounded(b, x), rounded(b, 1 - x))
         if upper:
             return beta_tail(b, *shapes[::-1], *shares[::-1], -self._excess(b, x))

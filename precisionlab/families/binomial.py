@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 
 from flint import arb, ctx
 
+from precisionlab import limits
 from precisionlab.backends import Backend, Number
 from precisionlab.deadline import Deadline
+from precisionlab.families.beta_mixture import HUGE_SHAPE
+from precisionlab.families.by_formula import proved_tail
 from precisionlab.families.declaration import Probability, Whole, scipy_name
 from precisionlab.families.trials import Recurrence, SumOfTrials
 from precisionlab.numerics.incomplete import beta_tail
@@ -14,6 +18,8 @@ from precisionlab.numerics.log_densities import log_binomial_term
 from precisionlab.operations.sum import summed_parameter, total
 from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ONE, ZERO, Constant, constant
+from precisionlab.problems.formulas import X, log, log_binomial
+from precisionlab.problems.formulas.distributions import Counting
 from precisionlab.problems.laws.points import Point, rounded, standardised
 from precisionlab.problems.literals import digit_count
 from precisionlab.problems.support import NON_NEGATIVE, Support
@@ -38,7 +44,13 @@ class Binomial(SumOfTrials):
         failures, excess = rounded(b, -standardised(b, k, self.n)), rounded(b, -standardised(b, k, self.mean))
         return log_binomial_term(b, rounded(b, k), failures, b.real(self.p), b.real(1 - self.p), excess)
 
+    @cached_property
+    def _by_formula(self) -> Counting:
+        return Counting(log_binomial(self.n, X) + X * log(self.p) + (self.n - X) * log(1 - self.p), self.support, {})
+
     def _tail(self, b: Backend, k: Point, upper: bool) -> Number:
+        if self.trials > limits.COUNT.most and self.variance > HUGE_SHAPE:
+            return proved_tail(b, self._by_formula, k, upper)
         shapes = rounded(b, k + 1), rounded(b, -standardised(b, k, self.n))
         shares = b.real(self.p), b.real(1 - self.p)
         excess = rounded(b, -standardised(b, k, self.mean + self.p - 1))
@@ -95,7 +107,9 @@ class Binomial(SumOfTrials):
     def _recurrence_from(self, start: int) -> Recurrence:
         with ctx.workprec(ctx.prec + 2 * self.trials.bit_length()):
             success, failure = ball(self.p), ball(1 - self.p)
-            mass = arb.bin_uiui(self.trials, start) * success**start * failure ** (self.trials - start)
+            ways = arb(self.trials + 1).gamma() * arb(start + 1).rgamma() * arb(self.trials - start + 1).rgamma()
+            ways = arb.bin_uiui(self.trials, start) if self.trials <= limits.COUNT.most else ways
+            mass = ways * success**start * failure ** (self.trials - start)
             return Recurrence(start, mass, success / failure, self.trials)
 
     def transform(self, deadline: Deadline) -> Located:

@@ -26,6 +26,11 @@ from precisionlab.problems.support import Support
 from precisionlab.problems.transforms.located import Located
 
 
+def proved_tail(b: Backend, distribution: Distribution, x: Point, upper: bool) -> Number:
+    least = None if b.min_exponent is None else b.min_exponent - 2 * b.bits
+    return from_balls(b, partial(distribution.tail, 1 if upper else -1, watch=b.check_time, least=least), x)
+
+
 class ByFormula(Family):
     """A family may also give any of the three formulas below, which are then used. Each may return None."""
 
@@ -54,8 +59,7 @@ class ByFormula(Family):
         return {side: formula(tail) for side, tail in given.items() if tail is not None}
 
     def _tail(self, b: Backend, x: Point, upper: bool) -> Number:
-        least = None if b.min_exponent is None else b.min_exponent - 2 * b.bits
-        return from_balls(b, partial(self.distribution.tail, 1 if upper else -1, watch=b.check_time, least=least), x)
+        return proved_tail(b, self.distribution, x, upper)
 
     def _log_tail(self, b: Backend, x: Point, upper: bool) -> Number:
         return from_balls(b, partial(self.distribution.log_tail, 1 if upper else -1, watch=b.check_time), x)

@@ -3,9 +3,12 @@
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
-from typing import TYPE_CHECKING, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
+from precisionlab import limits
+from precisionlab.errors import InputError
 from precisionlab.operations.recognition import RECOGNISERS
 from precisionlab.problems import parameters
 from precisionlab.problems.constants import Constant, Real, constant
@@ -72,7 +75,7 @@ class Correlation(Parameter):
 
 class Whole(Parameter):
     def read(self, label: str, value: Real) -> Constant:
-        return constant(parameters.count(label, value, least=0))
+        return constant(parameters.count(label, value, least=0, limit=limits.TRIALS))
 
 
 class Named(Variable):
@@ -93,6 +96,24 @@ class Named(Variable):
         if "recognise" in vars(cls):
             RECOGNISERS.append(cls.recognise)
 
+    def __new__(cls, *arguments: Any, **named: Any) -> Any:
+        if "member_apart" in vars(cls):
+            with suppress(TypeError):  # __init__ words it, and unpickling gives no arguments
+                if (other := cls.member_apart(*cls._read(arguments, named))) is not None:
+                    return other
+        return super().__new__(cls)
+
+    @classmethod
+    def member_apart(cls, *values: Constant) -> Variable | None:
+        """The member with these parameters, if it is of another class because it lacks the facts of this one."""
+        return None
+
+    @classmethod
+    def _read(cls, arguments: tuple[Real, ...], named: dict[str, Real]) -> list[Constant]:
+        given = _signature(cls.declared).bind(*arguments, **named)
+        given.apply_defaults()
+        return [each.read(f"{cls.__name__}'s {each.name}", given.arguments[each.name]) for each in cls.declared]
+
     def __init__(self, *arguments: Real, **named: Real) -> None:
         try:
             given = _signature(self.declared).bind(*arguments, **named)
@@ -107,6 +128,8 @@ class Named(Variable):
                 required.append(value)
             elif value != each.default:
                 optional[each.name] = value
+        if self.member_apart(*(getattr(self, each.name) for each in self.declared)) is not None:
+            raise InputError(f"{type(self).__name__} inherits formulas that do not hold for these parameters")
         self._derive()
         self._seal_call(*required, **optional)
 

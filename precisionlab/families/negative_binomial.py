@@ -1,10 +1,10 @@
-"""The negative binomial distribution."""
+"""The negative binomial and geometric distributions."""
 
 from precisionlab.errors import InputError
 from precisionlab.families.by_formula import MassFamily
 from precisionlab.families.declaration import Positive, Probability, scipy_name
-from precisionlab.problems.constants import ZERO, Constant
-from precisionlab.problems.formulas import Formula, expm1, log, log1p, log_binomial
+from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.formulas import Formula, exp, expm1, log, log1p, log_binomial
 from precisionlab.problems.support import Support
 from precisionlab.problems.variables import Variable
 
@@ -17,7 +17,7 @@ class NegativeBinomial(MassFamily):
 
     def _derive(self) -> None:
         if self.p.sign() == 0:
-            raise InputError("NegativeBinomial's p must be positive, not 0")
+            raise InputError(f"{type(self).__name__}'s p must be positive, not 0")
 
     @property
     def support(self) -> Support:
@@ -28,6 +28,28 @@ class NegativeBinomial(MassFamily):
 
     def cgf_formula(self, t: Formula) -> Formula:
         return -self.n * log1p((1 - 1 / self.p) * expm1(t))
+
+
+class Geometric(NegativeBinomial):
+    """The number of failures before the first success, in trials of probability p"""
+
+    p = Probability(typical=(0.05, 0.95))
+
+    def _derive(self) -> None:
+        self.n = ONE
+        super()._derive()
+
+    def cdf_formula(self, k: Formula) -> Formula:
+        return -expm1((k + 1) * log(1 - self.p))
+
+    def sf_formula(self, k: Formula) -> Formula:
+        return exp((k + 1) * log(1 - self.p))
+
+
+@scipy_name
+def geom(p: Constant) -> Variable:
+    """SciPy counts the success too."""
+    return Geometric(p) + 1
 
 
 @scipy_name

@@ -10,10 +10,12 @@ from precisionlab.backends import Backend, Number
 from precisionlab.deadline import Deadline
 from precisionlab.families.cauchy import Cauchy
 from precisionlab.families.declaration import AnyReal, Positive, scipy_name
+from precisionlab.families.gamma.formulas import GammaLike
 from precisionlab.families.gamma.names import Nakagami, scaled_gamma
 from precisionlab.families.gamma.transforms import log_of_gamma
 from precisionlab.families.location_scale import LocationScale
 from precisionlab.families.normal_pairs import NormalProduct, NormalQuotient, centred_product_pieces
+from precisionlab.families.student import StudentT
 from precisionlab.numerics.normal_tails import log_normal_cdf, normal_quantile
 from precisionlab.operations.affine import affine
 from precisionlab.operations.power import is_even, raised
@@ -101,6 +103,10 @@ class Normal(LocationScale):
                 return NormalQuotient((top.mu, top.sigma), (bottom.mu, bottom.sigma))
             case (first, second, False) if first.mu == second.mu == 0:
                 return AffineImage(NormalProduct(ZERO), first.sigma * second.sigma)
+        match [(*term.as_power(), copies) for term, copies in terms if term != self]:
+            case [(GammaLike() as y, exponent, 1)] if (self, 1) in terms and y.mixing == 0 and -2 * exponent == y.p:
+                student = StudentT(2 * y.gamma_shape, self.mu / self.sigma)
+                return AffineImage(student, self.sigma * y.scale**exponent / y.gamma_shape.sqrt())
         return None
 
     def pieces_of_product(self, terms: Terms) -> Callable[[], Pieces] | None:

@@ -1,24 +1,31 @@
-"""The Poisson distribution."""
+"""The Poisson distribution, and the difference of two."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 from flint import acb, arb, ctx
 
-from precisionlab.backends import Backend, Number
+from precisionlab.backends import Backend, BallBackend, Number, as_arb
 from precisionlab.deadline import Deadline
+from precisionlab.families.counts import CountFamily
 from precisionlab.families.declaration import Positive, scipy_name
 from precisionlab.families.trials import Recurrence, SumOfTrials
 from precisionlab.numerics.incomplete import gamma_tail, log_gamma_tail
 from precisionlab.numerics.log_densities import log_poisson_term
+from precisionlab.numerics.poisson_mixture import Kind, log_mixture
 from precisionlab.operations.sum import summed_parameter
-from precisionlab.problems.balls import ball
-from precisionlab.problems.constants import Constant
+from precisionlab.problems.balls import Ball, ball
+from precisionlab.problems.constants import ZERO, Constant
+from precisionlab.problems.facts import Symmetry
+from precisionlab.problems.formulas.values import from_balls
+from precisionlab.problems.laws.images import AffineImage
+from precisionlab.problems.laws.law import Law
 from precisionlab.problems.laws.points import Point, rounded, standardised
-from precisionlab.problems.support import NON_NEGATIVE
+from precisionlab.problems.laws.raw_moments import in_one_kind, moment_of_sum
+from precisionlab.problems.support import NON_NEGATIVE, WHOLE_LINE
 from precisionlab.problems.transforms.located import Located
 from precisionlab.problems.transforms.transform import Transform, wide_ball
-from precisionlab.problems.variables import Variable, variable_or_constant
+from precisionlab.problems.variables import Terms, Variable, variable_or_constant
 
 
 class Poisson(SumOfTrials):
@@ -58,6 +65,12 @@ class Poisson(SumOfTrials):
     def summed(self, terms: Sequence[tuple["Poisson", int]]) -> Variable:
         return Poisson(summed_parameter(terms, lambda x: x.rate))
 
+    def law_of_sum(self, terms: Terms) -> Law | None:
+        match [(*term.as_affine(), copies) for term, copies in terms]:
+            case [(Poisson() as x, scale, shift, 1), (Poisson() as y, other, offset, 1)] if scale == -other:
+                return AffineImage(Skellam(x.rate, y.rate), scale, shift + offset)
+        return None
+
     def _recurrence_from(self, start: int) -> Recurrence:
         with ctx.workprec(ctx.prec + 2 * start.bit_length()):
             rate = ball(self.rate)
@@ -65,6 +78,69 @@ class Poisson(SumOfTrials):
 
     def transform(self, deadline: Deadline) -> Located:
         return Located(PoissonTransform(self.rate))
+
+
+class Skellam(CountFamily):
+    """Poisson(rate1) - Poisson(rate2)"""
+
+    rate1 = Positive(typical=(0.1, 30))
+    rate2 = Positive(typical=(0.1, 30))
+
+    support, cgf_domain, has_laplace_transform, is_instant = WHOLE_LINE, WHOLE_LINE, True, False
+
+    @property
+    def symmetry(self) -> Symmetry | None:
+        return Symmetry(ZERO, False) if self.rate1 == self.rate2 else None
+
+    def _log_mixture(self, kind: Kind, shape: int, is_mirrored: bool) -> arb:
+        """N₁ >= shape + N₂ exactly when that many events, a gamma variable, take at most the time rate1."""
+        time, mean = (self.rate2, self.rate1) if is_mirrored else (self.rate1, self.rate2)
+        b = BallBackend(ctx.prec)
+        return as_arb(log_mixture(b, kind, b.real(shape), b.real(mean), b.real(time)))
+
+    def _logpmf(self, b: Backend, k: Point) -> Number:
+        return _at_whole_numbers(b, lambda k: self._log_mixture("pdf", abs(k) + 1, k < 0), k)
+
+    def _tail(self, b: Backend, k: Point, upper: bool) -> Number:
+        def tail(k: int) -> arb:
+            shape, is_mirrored = (k + 1, False) if k >= 0 else (-k, True)
+            drift = ball(self.rate1 - self.rate2).mid() * (-1 if is_mirrored else 1)
+            is_cdf_small = bool(drift < shape - arb(0.5))
+            log_small = self._log_mixture("cdf" if is_cdf_small else "sf", shape, is_mirrored)
+            return log_small.exp() if is_cdf_small == (upper != is_mirrored) else -log_small.expm1()
+
+        return _at_whole_numbers(b, tail, k)
+
+    def _moment(self, b: Backend, k: int) -> Point:
+        if k % 2 and self.symmetry:
+            return ZERO
+        first, second = ([Poisson(rate).exact_moment(b, j) for j in range(k + 1)] for rate in (self.rate1, self.rate2))
+        return moment_of_sum(b, first, [(-1) ** j * each for j, each in enumerate(in_one_kind(b, second))], k)
+
+    def cgf(self, b: Backend, t: Number) -> Number:
+        return b.real(self.rate1) * b.expm1(t) + b.real(self.rate2) * b.expm1(-t)
+
+    def sum_key(self, factor: Constant) -> Hashable:
+        return Skellam, factor
+
+    def summed(self, terms: Sequence[tuple["Skellam", int]]) -> Variable:
+        return Skellam(summed_parameter(terms, lambda x: x.rate1), summed_parameter(terms, lambda x: x.rate2))
+
+    def transform(self, deadline: Deadline) -> Located | None:
+        return (Poisson(self.rate1) - Poisson(self.rate2)).transform(deadline)
+
+
+def _at_whole_numbers(b: Backend, function: Callable[[int], arb], k: Point) -> Number:
+    def on_ball(k: Ball | Constant) -> arb:
+        whole = k.integer if isinstance(k, Constant) else k.real.unique_fmpz()
+        return arb("nan") if whole is None else function(int(whole))
+
+    return from_balls(b, on_ball, k, most_doublings=2)
+
+
+@scipy_name
+def skellam(mu1: Constant, mu2: Constant) -> Variable:
+    return Skellam(mu1, mu2)
 
 
 @scipy_name

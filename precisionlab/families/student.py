@@ -7,9 +7,10 @@ from flint import acb, arb, ctx
 from precisionlab.backends import Backend, BallBackend, Number
 from precisionlab.deadline import Deadline
 from precisionlab.families.base import ContinuousFamily
-from precisionlab.families.declaration import Positive, scipy_name
+from precisionlab.families.declaration import AnyReal, Positive, scipy_name
 from precisionlab.families.gamma.transforms import log_of_gamma
 from precisionlab.families.location_scale import log_one_plus_square
+from precisionlab.families.noncentral_t import NoncentralT
 from precisionlab.numerics.incomplete import beta_tail
 from precisionlab.numerics.log_densities import log_poisson_peak
 from precisionlab.problems.balls import INFINITY, ball
@@ -25,12 +26,18 @@ from precisionlab.problems.variables import Variable
 
 
 class StudentT(ContinuousFamily):
-    """Normal(0, 1) / sqrt(ChiSquared(df)/df)"""
+    """Normal(ncp, 1) / sqrt(ChiSquared(df)/df)"""
 
     df = Positive(typical=(0.5, 30))
+    ncp = AnyReal(typical=(-5, 5), default=0)
+
     mode, is_symmetric, has_regular_density = ZERO, True, True
 
     support, median, cgf_domain = WHOLE_LINE, ZERO, Support(ZERO, ZERO)
+
+    @classmethod
+    def member_apart(cls, *values: Constant) -> Variable | None:
+        return NoncentralT(*values) if values[1].sign() else None
 
     def _log_peak(self, b: Backend) -> Number:
         # With h = df/2, Γ(h + 1/2)/Γ(h) from the peaks of two Poisson terms, which do not cancel.
@@ -90,6 +97,11 @@ class StudentT(ContinuousFamily):
 @scipy_name
 def t(df: Constant) -> Variable:
     return StudentT(df)
+
+
+@scipy_name
+def nct(df: Constant, nc: Constant) -> Variable:
+    return StudentT(df, nc)
 
 
 class StudentPiece(Standard):

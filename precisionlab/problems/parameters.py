@@ -45,11 +45,11 @@ def correlation(name: str, value: Any) -> Constant:
     return x
 
 
-def count(name: str, value: Any, least: int = 1) -> int:
+def count(name: str, value: Any, least: int = 1, limit: limits.Limit = limits.COUNT) -> int:
     whole = real(name, value).integer
     if whole is None or whole < least:
         raise _refuse(name, f"a whole number from {least}", value)
-    limits.COUNT.check(whole)
+    limit.check(whole)
     return whole
 
 

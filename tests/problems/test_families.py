@@ -237,7 +237,7 @@ def assert_functions(b, text, x, values):
 
 def test_every_family_with_tuned_formulas_is_defined_here():
     """The conformance suite covers the others."""
-    tuned = {family for family in FAMILIES if not hasattr(family, "log_density") and not hasattr(family, "log_mass")}
+    tuned = {family for family in FAMILIES if family.is_instant}
     assert {type(pl.parse(text)) for text in DEFINITIONS} >= tuned
 
 

@@ -8,12 +8,13 @@ from precisionlab.families.exponential_stages import sum_of_exponentials
 from precisionlab.families.gamma.formulas import GammaLike, scale_for_mean
 from precisionlab.families.gamma.pairs import GammaProduct, GammaQuotient
 from precisionlab.families.gamma.pieces import GammaPiece, NoncentralPiece
+from precisionlab.families.gamma.ratios import F
 from precisionlab.families.gamma.transforms import GammaTransform, NonCentrality, RootOfGammaTransform, log_of_gamma
 from precisionlab.operations.affine import affine
 from precisionlab.operations.product import two_factors
 from precisionlab.operations.sum import summed_parameter
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real
-from precisionlab.problems.laws.images import AffineImage
+from precisionlab.problems.laws.images import AffineImage, PowerImage
 from precisionlab.problems.laws.law import HALF, Law
 from precisionlab.problems.parameters import exactly_one, non_negative, positive
 from precisionlab.problems.pieces.standard import Standard
@@ -60,6 +61,11 @@ class _GammaFamily(GammaLike):
                 if is_quotient:
                     return AffineImage(GammaQuotient(x.d, y.d), x.scale / y.scale)
                 return AffineImage(GammaProduct(x.d, y.d), x.scale * y.scale)
+            case (GammaLike() as x, GammaLike() as y, True) if x.p == y.p and (x.mixing == 0) != (y.mixing == 0):
+                top, bottom, exponent = (x, y, 1 / x.p) if y.mixing == 0 else (y, x, -1 / x.p)
+                ratio = F(2 * top.gamma_shape, 2 * bottom.gamma_shape, 2 * top.mixing)
+                factor = (top.gamma_shape / bottom.gamma_shape) ** exponent * x.scale / y.scale
+                return AffineImage(ratio if exponent == 1 else PowerImage(ratio, exponent), factor)
         return None
 
     def piece(self) -> Standard:

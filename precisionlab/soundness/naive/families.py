@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from itertools import count
 
 from mpmath import mp
 
-from precisionlab.soundness.naive.integration import HUGE, Function, Number, UnsureError, exp
+from precisionlab.soundness.naive.integration import HUGE, Function, Number, UnsureError, exp, integrate
 from precisionlab.soundness.naive.measures import Measure, averaged, from_pdf, from_tails
 from precisionlab.soundness.naive.variables import MOST_ATOMS, Variable, atoms, continuous
 
@@ -114,7 +115,43 @@ def _beta_tail(a: Number, b: Number, x: Number, rest: Number) -> Number:
     return x**a * rest**b / (a * mp.beta(a, b)) * mp.hyp2f1(a + b, 1, a + 1, x)
 
 
-def _beta(a: Number, b: Number) -> Variable:
+def _poisson_mean(rate: Number, f: Callable[[int], Number]) -> Number:
+    weight, total = mp.exp(-rate), mp.zero
+    for j in range(MOST_ATOMS):
+        total += (term := weight * f(j))
+        if j > rate and term < mp.eps * total:
+            return total
+        weight *= rate / (j + 1)
+    raise UnsureError("the Poisson mixture has too many terms")
+
+
+def _beta_mixture(
+    a: Number, b: Number, rate: Number, upper: Number, shares: Callable[[Number], list[Number]]
+) -> Measure:
+    """`shares(x)` is the point of the beta variable, 1 less that, and its derivative."""
+
+    def pdf(x: Number) -> Number:
+        share, rest, slope = shares(x)
+        return slope * share ** (a - 1) * rest ** (b - 1) * mp.exp(-rate) * mp.hyp1f1(a + b, a, rate * share) / whole
+
+    def cdf(x: Number) -> Number:
+        return _poisson_mean(rate, lambda j: _beta_tail(a + j, b, *shares(x)[:2]))
+
+    def sf(x: Number) -> Number:
+        return _poisson_mean(rate, lambda j: _beta_tail(b, a + j, *shares(x)[1::-1]))
+
+    whole = mp.beta(a, b)
+    return from_tails(mp.zero, upper, (a + rate) / (b if upper > 1 else a + rate + b), pdf, cdf, sf)
+
+
+def _f(df1: Number, df2: Number, ncp: Number = 0) -> Variable:
+    odds = _beta_mixture(df1 / 2, df2 / 2, mp.mpf(ncp) / 2, mp.inf, lambda x: [x / (1 + x), 1 / (1 + x), (1 + x) ** -2])
+    return continuous(odds.affine(df2 / df1, 0))
+
+
+def _beta(a: Number, b: Number, ncp: Number = 0) -> Variable:
+    if ncp:
+        return continuous(_beta_mixture(a, b, ncp / 2, mp.one, lambda x: [x, 1 - x, 1]))
     cdf, sf, whole = lambda x: _beta_tail(a, b, x, 1 - x), lambda x: _beta_tail(b, a, 1 - x, x), mp.beta(a, b)
     return continuous(
         from_tails(mp.zero, mp.one, a / (a + b), lambda x: x ** (a - 1) * (1 - x) ** (b - 1) / whole, cdf, sf)
@@ -125,7 +162,49 @@ def _uniform(a: Number, b: Number) -> Variable:
     return continuous(Measure(a, b, (), lambda _: 1 / (b - a), lambda low, high: (high - low) / (b - a)))
 
 
-def _student(df: Number) -> Variable:
+def _noncentral_student(df: Number, ncp: Number) -> Variable:
+    """Expanding exp(ncp z) in the normal density gives series, which alternate on the side away from ncp."""
+    lost = int(2 * ncp * ncp + 3 * abs(ncp) * mp.sqrt(df)) + 20
+
+    def series(shift: Number, f: Function) -> Number:
+        if lost > 600:
+            raise UnsureError("the series cancels too much")
+        rate = ncp * ncp / 2
+        odd = _poisson_mean(rate, lambda j: f(j + mp.one) * mp.gamma(j + 1) / mp.gamma(j + 1.5))
+        return (_poisson_mean(rate, lambda j: f(j + mp.one / 2)) + odd * shift / mp.sqrt(2)) / 2
+
+    def tail(t: Number, shift: Number) -> Number:
+        """P(X > t), for the non-centrality `shift`."""
+        with mp.extraprec(lost):
+            share, rest = t * t / (df + t * t), df / (df + t * t)
+            if t > 0:
+                return series(shift, lambda a: _beta_tail(df / 2, a, rest, share))
+            return normal_cdf(shift) + (series(-shift, lambda a: _beta_tail(a, df / 2, share, rest)) if t else 0)
+
+    def pdf(t: Number) -> Number:
+        with mp.extraprec(min(lost, 2000)):
+            z, half = ncp * t / mp.sqrt(2 * (df + t * t)), (df + 1) / 2
+            odd = 2 * z * mp.rf(half, 0.5) * mp.hyp1f1(half + 0.5, 1.5, z * z)
+            return factor * (1 + t * t / df) ** -half * (mp.hyp1f1(half, 0.5, z * z) + odd)
+
+    factor = mp.exp(-ncp * ncp / 2) / (mp.sqrt(df) * mp.beta(df / 2, 0.5))
+    return continuous(from_tails(-mp.inf, mp.inf, ncp, pdf, lambda t: tail(-t, -ncp), lambda t: tail(t, ncp)))
+
+
+def _von_mises(mu: Number, kappa: Number) -> Variable:
+    def pdf(x: Number) -> Number:
+        return mp.exp(kappa * mp.cos(x)) / whole
+
+    def mass(low: Number, high: Number) -> Number:
+        return integrate(lambda gap: pdf(low + gap), mp.zero, high - low, [-low])[0]
+
+    whole = 2 * mp.pi * mp.besseli(0, kappa)
+    return continuous(Measure(-mp.pi, +mp.pi, (mp.zero,), pdf, mass, has_rough_mass=True).affine(mp.one, mu))
+
+
+def _student(df: Number, ncp: Number = 0) -> Variable:
+    if ncp:
+        return _noncentral_student(df, ncp)
     whole = mp.sqrt(df) * mp.beta(df / 2, 0.5)
     return continuous(
         _symmetric(
@@ -179,6 +258,14 @@ def _poisson(rate: Number) -> Variable:
     return replace(law, sum_rule=lambda n: _poisson(n * rate))
 
 
+def _skellam(u: Number, v: Number) -> Variable:
+    @cache
+    def pmf(k: Number) -> Number:
+        return mp.exp(-u - v) * (u / v) ** (k / 2) * mp.besseli(abs(k), 2 * mp.sqrt(u * v))
+
+    return replace(by_masses(-mp.inf, mp.inf, u - v, pmf), sum_rule=lambda n: _skellam(n * u, n * v))
+
+
 def _correlated_product(mu_x: Number, sigma_x: Number, mu_y: Number, sigma_y: Number, rho: Number) -> Variable:
     slope, spread, normal = rho * sigma_y / sigma_x, sigma_y * mp.sqrt(1 - rho * rho), standard_normal()
     intercept = mu_y - slope * mu_x
@@ -225,6 +312,27 @@ FAMILIES: dict[str, Callable[..., Variable]] = {
     "NegativeBinomial": lambda n, p: by_masses(
         0, mp.inf if p < 1 else 0, n / p - n, lambda k: mp.binomial(k + n - 1, k) * p**n * (1 - p) ** k
     ),
+    "Geometric": lambda p: by_masses(0, mp.inf if p < 1 else 0, 0, lambda k: p * (1 - p) ** k),
+    "Hypergeometric": lambda total, marked, draws: by_masses(
+        max(0, marked + draws - total),
+        min(marked, draws),
+        marked * draws / (total or 1),
+        lambda k: mp.binomial(marked, k) * mp.binomial(total - marked, draws - k) / mp.binomial(total, draws),
+    ),
+    "BetaBinomial": lambda n, a, b: by_masses(
+        0, n, n * a / (a + b), lambda k: mp.binomial(n, k) * mp.beta(k + a, n - k + b) / mp.beta(a, b)
+    ),
+    "Skellam": _skellam,
+    "F": _f,
+    "Logistic": lambda loc, scale: continuous(
+        _symmetric(lambda z: exp(-abs(z)) / (1 + exp(-abs(z))) ** 2, lambda z: exp(z) / (1 + exp(z))).affine(scale, loc)
+    ),
+    "SkewNormal": lambda loc, scale, shape: continuous(
+        from_pdf(
+            -mp.inf, mp.inf, mp.zero, lambda z: mp.sqrt(2 / mp.pi) * exp(-z * z / 2) * normal_cdf(shape * z)
+        ).affine(scale, loc)
+    ),
+    "VonMises": _von_mises,
     "Discrete": atoms,
     "CorrelatedProduct": _correlated_product,
 }

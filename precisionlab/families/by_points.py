@@ -1,0 +1,64 @@
+"""Families whose density is an integral or a series, and so is proved point by point, in balls."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from functools import partial
+
+from flint import arb
+
+from precisionlab.backends import Backend, Number
+from precisionlab.problems.balls import Ball
+from precisionlab.problems.constants import Constant, constant
+from precisionlab.problems.formulas.panels import Watch, binary_exponent
+from precisionlab.problems.formulas.values import from_balls
+from precisionlab.problems.laws.law import ContinuousLaw
+from precisionlab.problems.laws.points import Point
+
+_LARGEST_EXPONENT = 60_000
+
+
+def monotone(function: Callable[[Constant], arb], x: Ball | Constant) -> arb:
+    """A monotone function of exact points, over a ball."""
+    if isinstance(x, Constant):
+        return function(x)
+    ends = [x.real.mid()] if x.is_exact() else [x.real.lower(), x.real.upper()]
+    if not all(end.is_finite() and abs(binary_exponent(end)) < _LARGEST_EXPONENT for end in ends):
+        return arb("nan")
+    values = [function(constant(int(end.fmpq().p)) / int(end.fmpq().q)) for end in ends]
+    return values[0].union(values[-1])
+
+
+def tail_by_points(b: Backend, tail: Callable[[int, Watch, Constant], arb], x: Point, upper: bool) -> Number:
+    side = 1 if upper else -1
+
+    def on_ball(x: Ball | Constant) -> arb:
+        if isinstance(x, arb) and x.is_exact() and not (x.is_finite() or x.is_nan()):
+            return arb(int(side * x < 0))
+        return monotone(partial(tail, side, b.check_time), x)
+
+    return from_balls(b, on_ball, x, most_doublings=1)
+
+
+class ByPoints(ContinuousLaw):
+    """Both functions work at the current precision, inside the support."""
+
+    @abstractmethod
+    def tail_at(self, side: int, watch: Watch, x: Constant) -> arb:
+        """P(X <= x) on the side -1, and P(X > x) on the side 1."""
+
+    @abstractmethod
+    def density_on(self, watch: Watch, x: arb | Constant) -> arb: ...
+
+    def _tail(self, b: Backend, x: Point, upper: bool) -> Number:
+        return tail_by_points(b, self.tail_at, x, upper)
+
+    def _pdf(self, b: Backend, x: Point) -> Number:
+        return from_balls(b, partial(self._density, b.check_time), x, most_doublings=1)
+
+    def _logpdf(self, b: Backend, x: Point) -> Number:
+        return from_balls(b, lambda x: self._density(b.check_time, x).log(), x, most_doublings=1)
+
+    def _density(self, watch: Watch, x: Ball | Constant) -> arb:
+        if isinstance(x, Constant) or x.is_finite():
+            return self.density_on(watch, x if isinstance(x, Constant) else x.real)
+        return arb(0 if x.is_exact() and not x.real.is_nan() else "nan")
