@@ -96,10 +96,14 @@ def _beta_lower(a: arb, b: arb, x: arb) -> arb:
     if x.is_zero() or x == 1:
         return x
     near, far, gap = (a, b, x) if 2 * x <= 1 else (b, a, 1 - x)
-    reach = min(near + (ctx.prec * near).sqrt() + 8 * ctx.prec, arb(_LARGEST_SERIES_SHAPE))
-    if a + b > 100 and (a + b) * gap < reach:  # where Arb may fall back on quadrature
+    reach = near + (ctx.prec * near).sqrt() + 8 * ctx.prec
+    # Arb may fall back on quadrature for large parameters, so a series is used wherever one is short.
+    if a + b > 100 and (a + b) * gap < min(reach, arb(_LARGEST_SERIES_SHAPE)):
         tail = _beta_series(near, far, gap, ctx.prec)
         return tail if 2 * x <= 1 else 1 - tail
+    if (a + b) * gap > reach and 64 * gap > 1:
+        tail = _beta_series(far, near, 1 - gap, ctx.prec)
+        return 1 - tail if 2 * x <= 1 else tail
     return x.beta_lower(a, b, regularized=1)
 
 

@@ -1,5 +1,7 @@
 """On a wide ball each function must contain its value at every point, which the hull of two corners could miss."""
 
+import math
+from fractions import Fraction
 from itertools import product
 
 import mpmath
@@ -64,3 +66,12 @@ def test_the_incomplete_beta_of_a_large_shape_is_tight(b, a, c, x):
     ball = b.beta_lower(arb(a), arb(c), arb(x))
     assert ball.rel_accuracy_bits() >= 60
     assert ball.contains(arb(MONOTONE["beta_lower"][0](*map(mpmath.mpf, (a, c, x)))))
+
+
+@pytest.mark.parametrize("x", [Fraction(1, 2), Fraction(3, 8), Fraction(5, 8)])
+def test_an_incomplete_beta_far_past_its_mean(x):
+    """Four or more successes in 10,000 trials, and its complement."""
+    few = sum(math.comb(10_000, k) * x**k * (1 - x) ** (10_000 - k) for k in range(4))
+    with (b := get_backend("arb256")).scope():
+        pairs = [(b.beta_lower(4, 9997, x), b.real(1 - few)), (b.beta_lower(9997, 4, 1 - x), b.real(few))]
+    assert all(found.overlaps(truth) and found.rel_accuracy_bits() > 250 for found, truth in pairs)
