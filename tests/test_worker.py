@@ -144,3 +144,20 @@ def test_an_instant_proof_needs_no_worker_and_a_large_one_gets_it():
         for text, digits in [("sf(Poisson(1e11), 1e11)", 17), ("sf(Gamma(2.5, scale=1), 3)", 1000)]:
             with pytest.raises(AttributeError, match="stream"):
                 pl.certify(text, digits)
+
+
+def test_ctrl_c_shows_the_best_enclosure_so_far(cli):
+    def rough_then_interrupted(problem, request):
+        if request.bits < 120:
+            return arb(0.5, 1e-5)
+        time.sleep(1)
+        os.kill(os.getppid(), signal.SIGINT)
+        hours_in_flint()
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(prover, "CERTIFIERS", [Certifier("rough", "", lambda _: True, rough_then_interrupted)])
+        patch.setattr(worker, "_MOST_BYTES_SENT", 0)  # so that a new worker sees the patch
+        outcome = cli("certify", SUM)
+    signal.signal(signal.SIGINT, handler)
+    assert outcome.code != 0 and "the best enclosure so far is [0.5000" in outcome.err

@@ -163,7 +163,7 @@ def prove_in_time(
                 continue
         except KeyboardInterrupt as interrupt:
             if search.best is not None:
-                interrupt.add_note(f"interrupted: the best enclosure so far is {search.best.ball}")
+                interrupt.add_note(f"interrupted: the best enclosure so far is {search.best.ball.str(bits // 3)}")
             raise
         return search.result()
 

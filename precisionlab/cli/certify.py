@@ -25,8 +25,12 @@ def command(
     template = options.problem_text(problem)
     points = instances(template, options.assignments("--for", bindings))
     options.claim_curve(plot, points)
-    with progress_bar() as progress:
-        curve = certify_points(template, points, digits, options.seconds(timeout), certifier, progress)
+    try:
+        with progress_bar() as progress:
+            curve = certify_points(template, points, digits, options.seconds(timeout), certifier, progress)
+    except KeyboardInterrupt as interrupt:
+        say_some(getattr(interrupt, "__notes__", []))
+        raise
     say_some(curve.shortfalls())
     try:
         if plot is not None:
