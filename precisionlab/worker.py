@@ -17,7 +17,7 @@ import traceback
 import warnings
 import weakref
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from types import FunctionType
 from typing import Any, TypeVar
 
@@ -118,8 +118,10 @@ class _Worker:
     def __init__(self, job: Job[Any]) -> None:
         self.parent, libc = os.getpid(), ctypes.CDLL(None)
         self.channel, far_end = socket.socketpair()
+        self.stop: Callable[[], int | None] = lambda: None
         # Python warns of forks beside threads, but none of them is inside our code, and the child runs no other.
-        with far_end, alone(), warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        quietly = warnings.catch_warnings(action="ignore", category=DeprecationWarning)
+        with far_end, alone(), quietly, _holding_ctrl_c(clean_up=lambda: self.stop()):
             try:
                 if not (child := os.fork()):
                     libc.prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -140,6 +142,26 @@ class _Worker:
         except (EOFError, ConnectionError):
             raise WorkerLostError(f"its process died (status {self.stop()}), perhaps for lack of memory") from None
         return pickle.loads(message)
+
+
+@contextmanager
+def _holding_ctrl_c(clean_up: Callable[[], object]) -> Iterator[None]:
+    """Keeps a Ctrl-C for the end of the block. Python would lose one that came in the hooks that follow a fork."""
+    handler, held = signal.getsignal(signal.SIGINT), []
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: held.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if held:
+            try:
+                handler(signal.SIGINT, None)
+            except BaseException:
+                clean_up()
+                raise
 
 
 def _kill(parent: int, child: int, channel: socket.socket) -> int | None:
@@ -167,10 +189,19 @@ def _receive(channel: socket.socket, seconds: float) -> bytearray:
             if not (piece := channel.recv(min(size - len(data), 2**20))):
                 raise EOFError
             data += piece
-            channel.settimeout(None)
         return data
 
-    channel.settimeout(max(seconds, 1e-6) if seconds < 1e6 else None)
+    # In short waits, since a signal that comes just before one, or goes to another thread, does not end it.
+    deadline = Deadline.after(seconds)
+    while True:
+        channel.settimeout(min(max(deadline.remaining, 1e-6), 0.2))
+        try:
+            channel.recv(1, socket.MSG_PEEK)
+            break
+        except TimeoutError:
+            if deadline.remaining < 0:
+                raise
+    channel.settimeout(None)
     return read(int.from_bytes(read(8)))
 
 

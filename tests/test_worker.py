@@ -152,7 +152,7 @@ def test_ctrl_c_shows_the_best_enclosure_so_far(cli):
             return arb(0.5, 1e-5)
         time.sleep(1)
         os.kill(os.getppid(), signal.SIGINT)
-        hours_in_flint()
+        return hours_in_flint()
 
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.MonkeyPatch.context() as patch:
@@ -161,3 +161,20 @@ def test_ctrl_c_shows_the_best_enclosure_so_far(cli):
         outcome = cli("certify", SUM)
     signal.signal(signal.SIGINT, handler)
     assert outcome.code != 0 and "the best enclosure so far is [0.5000" in outcome.err
+
+
+def test_ctrl_c_in_the_middle_of_a_fork_is_not_lost():
+    is_armed = [True]
+
+    def hook():
+        if is_armed:
+            signal.raise_signal(signal.SIGINT)
+
+    os.register_at_fork(after_in_parent=hook)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            list(worker.stream(lambda: [1], Deadline()))
+    finally:
+        is_armed.clear()
+        signal.signal(signal.SIGINT, handler)

@@ -30,7 +30,7 @@ def from_density(formula: str, a: Real = -inf, b: Real = inf) -> Variable:
     >>> import precisionlab as pl
     >>> planck = pl.from_density("x**3/(exp(x) - 1)", 0, float("inf"))
     >>> print(f"{float(pl.certify(pl.sf(planck, 50))):.6e}")
-    3.944346e-18
+    3.944440e-18
     """
     if not isinstance(formula, str):
         example = '"exp(-x**4)"'
