@@ -139,8 +139,8 @@ class _Side(Ray):
         start, stop = int(panel.start.fmpz()), int(panel.stop.fmpz())
         if (length := stop - start) <= (_SHORT_RUN if _ratio(self.terms) is None else _SHORT_RUN_BY_RATIOS):
             return _Terms(panel, self.terms, min(stop, self.count or stop) - start)
-        # A polynomial costs about as much as a quarter of its degree squared in terms.
-        highest = min(_HIGHEST_DEGREE, 2 * math.isqrt(length))
+        # A polynomial costs about as much as a ninth of its degree squared in terms.
+        highest = min(_HIGHEST_DEGREE, 3 * math.isqrt(length))
         if 4 * highest < self.bits or stop > (self.count or stop) or not (plan := panel.plan()):
             return None
         return _Run(panel, plan, watch) if plan.degree(self.bits) < highest else None
