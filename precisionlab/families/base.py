@@ -17,6 +17,9 @@ from precisionlab.problems.atoms import has_atom_at
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real
 from precisionlab.problems.exact.expectations import argument
 from precisionlab.problems.facts import Derivation, Symmetry
+from precisionlab.problems.formulas import Formula, X
+from precisionlab.problems.formulas.distributions import Continuous
+from precisionlab.problems.formulas.piece import pieces_of
 from precisionlab.problems.laws.law import ContinuousLaw, Law, log_in_range
 from precisionlab.problems.laws.points import Point, is_at, rounded
 from precisionlab.problems.node import brief
@@ -174,13 +177,19 @@ class ContinuousFamily(Family, ContinuousLaw):
     def pieces(self, deadline: Deadline = NEVER) -> Pieces:
         if (form := self.standard_form()) != self:
             return form.pieces(deadline)
-        piece = self.piece()
-        piece.deadline = deadline
-        return [(arb(1), piece)]
+        if (piece := self.piece()) is not None:
+            return [(arb(1), piece)]
+        if (log_density := self.log_density(X)) is None:
+            raise UnsupportedError(f"the density of {brief(self)} has no analytic pieces")
+        return pieces_of(Continuous(log_density, self.support, {}), deadline)
 
-    def piece(self) -> Standard:
-        """The whole density, of a family that is its own standard form."""
-        raise UnsupportedError(f"the density of {brief(self)} has no analytic pieces")
+    def piece(self) -> Standard | None:
+        """The whole density with tuned bounds, of a family that is its own standard form. None to use its formula."""
+        return None
+
+    def log_density(self, x: Formula) -> Formula | None:
+        """Inside the support, as a formula from which bounds are proved."""
+        return None
 
     # Hints for the methods. None of them enters a proof.
 

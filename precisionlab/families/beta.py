@@ -16,16 +16,16 @@ from precisionlab.families.noncentral_beta import NoncentralBeta
 from precisionlab.families.uniform_powers import PowerOfUniform, product_of_uniform_powers
 from precisionlab.numerics.incomplete import beta_tail
 from precisionlab.numerics.log_densities import log_binomial_term
+from precisionlab.problems import formulas
 from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ONE, ZERO, Constant
-from precisionlab.problems.formulas import X, log, log_beta
+from precisionlab.problems.formulas import Formula, X
 from precisionlab.problems.formulas.distributions import Continuous
 from precisionlab.problems.laws.images import AffineImage
 from precisionlab.problems.laws.law import HALF, Law
 from precisionlab.problems.laws.points import Point, like, logarithm, rounded
 from precisionlab.problems.pieces.piece import Envelope, Exponent
 from precisionlab.problems.pieces.standard import (
-    INTEGRATED,
     LARGEST_SHAPE,
     LEAST_PEAKED_SHAPE,
     Standard,
@@ -54,9 +54,7 @@ class Beta(HalfLineFamily):
 
     @cached_property
     def _by_formula(self) -> Continuous:
-        return Continuous(
-            (self.a - 1) * log(X) + (self.b - 1) * log(1 - X) - log_beta(self.a, self.b), self.support, {}
-        )
+        return Continuous(self.log_density(X), self.support, {})
 
     def _leading_coefficient(self, b: Backend) -> Number:
         return b.real(self.b)
@@ -64,6 +62,9 @@ class Beta(HalfLineFamily):
     def pdf_at_end(self, b: Backend, upper: bool) -> Number:
         near, far = (self.b, self.a) if upper else (self.a, self.b)
         return b.real(ZERO if near > 1 else inf if near < 1 else far)
+
+    def log_density(self, x: Formula) -> Formula:
+        return (self.a - 1) * formulas.log(x) + (self.b - 1) * formulas.log(1 - x) - formulas.log_beta(self.a, self.b)
 
     def _logpdf(self, b: Backend, x: Point) -> Number:
         total, excess = self.a + self.b, self._excess(b, x)
@@ -108,8 +109,8 @@ class Beta(HalfLineFamily):
     def law_of_product(self, terms: Terms) -> Law | None:
         return product_of_uniform_powers(terms)
 
-    def piece(self) -> Standard:
-        return BetaPiece(self)
+    def piece(self) -> Standard | None:
+        return BetaPiece(self) if float(self.a + self.b) < LARGEST_SHAPE else None
 
     def transform(self, deadline: Deadline) -> Located:
         return Located(BetaTransform(self.a, self.b, deadline))
@@ -132,7 +133,7 @@ class BetaPiece(Standard):
         self.a, self.b = a, b = ball(family.a), ball(family.b)
         self.left, self.right = Exponent(family.a - 1), Exponent(family.b - 1)
         self.factor, self.centre = (a + b).gamma() * a.rgamma() * b.rgamma(), a / (a + b)
-        self.cost = 0 if family.a == 1 and family.b == 1 else 3 if a + b < LARGEST_SHAPE else INTEGRATED
+        self.cost = 0 if family.a == 1 and family.b == 1 else 3
         self.backend = BallBackend(ctx.prec)
 
     def density(self, x: arb) -> arb:

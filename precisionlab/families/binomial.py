@@ -16,9 +16,10 @@ from precisionlab.families.trials import Recurrence, SumOfTrials
 from precisionlab.numerics.incomplete import beta_tail
 from precisionlab.numerics.log_densities import log_binomial_term
 from precisionlab.operations.sum import summed_parameter, total
+from precisionlab.problems import formulas
 from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ONE, ZERO, Constant, constant
-from precisionlab.problems.formulas import X, log, log_binomial
+from precisionlab.problems.formulas import Formula, X
 from precisionlab.problems.formulas.distributions import Counting
 from precisionlab.problems.laws.points import Point, rounded, standardised
 from precisionlab.problems.literals import digit_count
@@ -38,6 +39,9 @@ class Binomial(SumOfTrials):
 
     support: Support = NON_NEGATIVE
 
+    def log_mass(self, k: Formula) -> Formula:
+        return formulas.log_binomial(self.n, k) + k * formulas.log(self.p) + (self.n - k) * formulas.log(1 - self.p)
+
     def _logpmf(self, b: Backend, k: Point) -> Number:
         if self.support.lower == self.support.upper:
             return b.real(0)
@@ -46,7 +50,7 @@ class Binomial(SumOfTrials):
 
     @cached_property
     def _by_formula(self) -> Counting:
-        return Counting(log_binomial(self.n, X) + X * log(self.p) + (self.n - X) * log(1 - self.p), self.support, {})
+        return Counting(self.log_mass(X), self.support, {})
 
     def _tail(self, b: Backend, k: Point, upper: bool) -> Number:
         if self.trials > limits.COUNT.most and self.variance > HUGE_SHAPE:

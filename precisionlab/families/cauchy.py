@@ -8,8 +8,10 @@ from precisionlab.families.location_scale import LocationScale, log_one_plus_squ
 from precisionlab.families.student import StudentT
 from precisionlab.operations.affine import affine
 from precisionlab.operations.sum import summed_parameter
+from precisionlab.problems import formulas
 from precisionlab.problems.constants import ONE, PI, ZERO, Constant
 from precisionlab.problems.facts import RandomVariance
+from precisionlab.problems.formulas import Formula
 from precisionlab.problems.laws.points import Point, rounded
 from precisionlab.problems.support import Support
 from precisionlab.problems.variables import Variable
@@ -25,6 +27,9 @@ class Cauchy(LocationScale):
     def _pdf(self, b: Backend, x: Point) -> Number:
         z = self._score(b, x)
         return b.real(1 / (PI * self.scale)) / (1 + z * z)
+
+    def log_density(self, x: Formula) -> Formula:
+        return -formulas.log(PI * self.scale * (1 + ((x - self.loc) / self.scale) ** 2))
 
     def _logpdf(self, b: Backend, x: Point) -> Number:
         return b.real(-(PI * self.scale).log()) - log_one_plus_square(b, self._score(b, x))

@@ -12,7 +12,9 @@ from precisionlab.families.location_scale import LocationScale
 from precisionlab.numerics.guard_bits import rounded_once
 from precisionlab.operations.affine import affine
 from precisionlab.operations.exponential import log
+from precisionlab.problems import formulas
 from precisionlab.problems.constants import ONE, Constant
+from precisionlab.problems.formulas import Formula
 from precisionlab.problems.laws.points import Point, logarithm, rounded
 from precisionlab.problems.support import Support
 from precisionlab.problems.transforms.located import Located
@@ -27,6 +29,10 @@ class Gumbel(LocationScale):
     @property
     def cgf_domain(self) -> Support:
         return Support(None, 1 / self.scale)
+
+    def log_density(self, x: Formula) -> Formula:
+        z = (x - self.loc) / self.scale
+        return -z - formulas.exp(-z) - self.scale.log()
 
     def _logpdf(self, b: Backend, x: Point) -> Number:
         z = self._score(b, x)

@@ -11,8 +11,10 @@ from precisionlab.families.gamma.transforms import GammaTransform
 from precisionlab.families.location_scale import LocationScale
 from precisionlab.operations.affine import affine
 from precisionlab.operations.mixture import Mixture
+from precisionlab.problems import formulas
 from precisionlab.problems.constants import ONE, Constant
 from precisionlab.problems.facts import RandomVariance
+from precisionlab.problems.formulas import Formula
 from precisionlab.problems.laws.law import HALF, Law
 from precisionlab.problems.laws.points import Point, logarithm, rounded
 from precisionlab.problems.laws.raw_moments import affine_moment
@@ -32,6 +34,9 @@ class Laplace(LocationScale):
     @property
     def cgf_domain(self) -> Support:
         return Support(-1 / self.scale, 1 / self.scale)
+
+    def log_density(self, x: Formula) -> Formula:
+        return -abs(x - self.loc) / self.scale - formulas.log(2 * self.scale)
 
     def _logpdf(self, b: Backend, x: Point) -> Number:
         return -b.abs(self._score(b, x)) - b.real((2 * self.scale).log())

@@ -14,8 +14,10 @@ from precisionlab.families.gamma.names import Gamma, unit_gamma
 from precisionlab.operations.affine import affine
 from precisionlab.operations.power import raised
 from precisionlab.operations.sum import summed_parameter
+from precisionlab.problems import formulas
 from precisionlab.problems.balls import INFINITY
 from precisionlab.problems.constants import PI, ZERO, Constant
+from precisionlab.problems.formulas import Formula
 from precisionlab.problems.laws.law import HALF
 from precisionlab.problems.laws.points import Point, like, logarithm, rounded
 from precisionlab.problems.support import Support
@@ -34,6 +36,9 @@ class Levy(HalfLineFamily):
 
     def _exponent(self, b: Backend, x: Point) -> Number:
         return rounded(b, like(b, x, self.c / 2) / x)
+
+    def log_density(self, x: Formula) -> Formula:
+        return formulas.log(self.c / (2 * PI * x**3)) / 2 - self.c / (2 * x)
 
     def _logpdf(self, b: Backend, x: Point) -> Number:
         return b.real((self.c / (2 * PI)).log() / 2) - self._exponent(b, x) - 3 * rounded(b, logarithm(b, x)) / 2

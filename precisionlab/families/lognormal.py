@@ -12,9 +12,11 @@ from precisionlab.families.declaration import AnyReal, Positive, scipy_name
 from precisionlab.families.normal import Normal
 from precisionlab.numerics.normal_tails import log_normal_cdf, normal_quantile
 from precisionlab.operations.exponential import exp
+from precisionlab.problems import formulas
 from precisionlab.problems.balls import INFINITY
 from precisionlab.problems.constants import PI, ZERO, Constant
 from precisionlab.problems.facts import Derivation
+from precisionlab.problems.formulas import Formula
 from precisionlab.problems.laws.points import Point, logarithm, rounded, standardised
 from precisionlab.problems.support import Support
 from precisionlab.problems.transforms.located import Located
@@ -40,6 +42,9 @@ class LogNormal(HalfLineFamily):
 
     def _score(self, b: Backend, x: Point) -> Number:
         return rounded(b, standardised(b, logarithm(b, x), self.mu, self.sigma))
+
+    def log_density(self, x: Formula) -> Formula:
+        return formulas.log_normal_pdf((formulas.log(x) - self.mu) / self.sigma) - formulas.log(self.sigma * x)
 
     def _logpdf(self, b: Backend, x: Point) -> Number:
         log_x = logarithm(b, x)

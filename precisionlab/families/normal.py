@@ -21,8 +21,10 @@ from precisionlab.operations.affine import affine
 from precisionlab.operations.power import is_even, raised
 from precisionlab.operations.product import two_factors
 from precisionlab.operations.sum import summed_parameter
+from precisionlab.problems import formulas
 from precisionlab.problems.balls import INFINITY
 from precisionlab.problems.constants import PI, ZERO, Constant
+from precisionlab.problems.formulas import Formula
 from precisionlab.problems.laws.images import AffineImage
 from precisionlab.problems.laws.law import HALF, Law
 from precisionlab.problems.laws.points import Point, rounded
@@ -43,6 +45,9 @@ class Normal(LocationScale):
     is_symmetric, cgf_domain = True, WHOLE_LINE
 
     has_laplace_transform = True
+
+    def log_density(self, x: Formula) -> Formula:
+        return formulas.log_normal_pdf((x - self.mu) / self.sigma) - self.sigma.log()
 
     def _logpdf(self, b: Backend, x: Point) -> Number:
         z = self._score(b, x)

@@ -14,8 +14,10 @@ from precisionlab.families.gamma.names import Exponential, unit_gamma
 from precisionlab.families.uniform_powers import PowerOfUniform, product_of_uniform_powers
 from precisionlab.operations.affine import affine, moved
 from precisionlab.operations.exponential import exp
+from precisionlab.problems import formulas
 from precisionlab.problems.balls import INFINITY
 from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.formulas import Formula
 from precisionlab.problems.laws.law import Law
 from precisionlab.problems.laws.points import Point, logarithm, rounded, standardised
 from precisionlab.problems.support import Support
@@ -38,6 +40,9 @@ class Pareto(HalfLineFamily):
         if isinstance(x, Constant):
             return b.real((x / self.scale).log())
         return b.log1p(standardised(b, x, self.scale, self.scale))
+
+    def log_density(self, x: Formula) -> Formula:
+        return formulas.log(self.shape / x) - self.shape * formulas.log(x / self.scale)
 
     def _logpdf(self, b: Backend, x: Point) -> Number:
         return b.real((self.shape / self.scale).log()) - b.real(self.shape + 1) * self._log_ratio(b, x)

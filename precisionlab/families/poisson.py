@@ -14,9 +14,11 @@ from precisionlab.numerics.incomplete import gamma_tail, log_gamma_tail
 from precisionlab.numerics.log_densities import log_poisson_term
 from precisionlab.numerics.poisson_mixture import Kind, log_mixture
 from precisionlab.operations.sum import summed_parameter
+from precisionlab.problems import formulas
 from precisionlab.problems.balls import Ball, ball
 from precisionlab.problems.constants import ZERO, Constant
 from precisionlab.problems.facts import Symmetry
+from precisionlab.problems.formulas import Formula
 from precisionlab.problems.formulas.values import from_balls
 from precisionlab.problems.laws.images import AffineImage
 from precisionlab.problems.laws.law import Law
@@ -34,6 +36,9 @@ class Poisson(SumOfTrials):
     rate = Positive(typical=(0.1, 50))
 
     support = NON_NEGATIVE
+
+    def log_mass(self, k: Formula) -> Formula:
+        return k * self.rate.log() - self.rate - formulas.log_gamma(k + 1)
 
     def _logpmf(self, b: Backend, k: Point) -> Number:
         return log_poisson_term(b, rounded(b, k), b.real(self.rate), rounded(b, -standardised(b, k, self.rate)))

@@ -13,13 +13,15 @@ from precisionlab.families.location_scale import log_one_plus_square
 from precisionlab.families.noncentral_t import NoncentralT
 from precisionlab.numerics.incomplete import beta_tail
 from precisionlab.numerics.log_densities import log_poisson_peak
+from precisionlab.problems import formulas
 from precisionlab.problems.balls import INFINITY, ball
 from precisionlab.problems.constants import ONE, PI, ZERO, Constant
 from precisionlab.problems.facts import RandomVariance
+from precisionlab.problems.formulas import Formula
 from precisionlab.problems.laws.law import HALF
 from precisionlab.problems.laws.points import Point, rounded, standardised
 from precisionlab.problems.pieces.piece import Envelope, Exponent
-from precisionlab.problems.pieces.standard import INTEGRATED, LARGEST_SHAPE, Standard
+from precisionlab.problems.pieces.standard import LARGEST_SHAPE, Standard
 from precisionlab.problems.support import WHOLE_LINE, Support
 from precisionlab.problems.transforms.located import Located, convolved
 from precisionlab.problems.variables import Variable
@@ -44,6 +46,10 @@ class StudentT(ContinuousFamily):
         h, g = self.df / 2, (self.df + 1) / 2
         elementary = g * (g / h).log() - ONE / 2 + (h / g).log() - (2 * PI).log() / 2
         return b.real(elementary) + log_poisson_peak(b, b.real(h)) - log_poisson_peak(b, b.real(g))
+
+    def log_density(self, x: Formula) -> Formula:
+        log_peak = -formulas.log_beta(self.df / 2, HALF) - self.df.log() / 2
+        return log_peak - (self.df + 1) / 2 * formulas.log1p(x**2 / self.df)
 
     def _logpdf(self, b: Backend, x: Point) -> Number:
         z = rounded(b, standardised(b, x, ZERO, self.df.sqrt()))
@@ -85,8 +91,8 @@ class StudentT(ContinuousFamily):
     def as_random_variance(self) -> RandomVariance | None:
         return RandomVariance(ZERO, self.df / 2, -2, (self.df / 2).sqrt()) if self.is_symmetric else None
 
-    def piece(self) -> Standard:
-        return StudentPiece(self)
+    def piece(self) -> Standard | None:
+        return StudentPiece(self) if float(self.df) < LARGEST_SHAPE else None
 
     def transform_of_log(self, deadline: Deadline) -> Located | None:
         """Its square is a quotient of gamma variables."""
@@ -109,7 +115,7 @@ class StudentPiece(Standard):
         self.df = df = ball(family.df)
         self.power = Exponent(-(family.df + 1) / 2)
         self.factor = ((df + 1) / 2).gamma() * (df / 2).rgamma() * (df * arb.pi()).rsqrt()
-        self.cost = 0 if family.df == 1 else 3 if df < LARGEST_SHAPE else INTEGRATED
+        self.cost = 0 if family.df == 1 else 3
         self.backend = BallBackend(ctx.prec)
 
     def density(self, x: arb) -> arb:

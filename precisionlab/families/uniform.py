@@ -15,7 +15,9 @@ from precisionlab.families.gamma.transforms import GammaTransform
 from precisionlab.families.uniform_powers import PowerOfUniform, product_of_uniform_powers
 from precisionlab.operations.affine import affine
 from precisionlab.operations.sum import iid_sum
+from precisionlab.problems import formulas
 from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.formulas import Formula
 from precisionlab.problems.laws.alternating import UniformSum
 from precisionlab.problems.laws.images import AffineImage
 from precisionlab.problems.laws.law import Law
@@ -39,6 +41,9 @@ class Uniform(ContinuousFamily):
 
     support: Support = WHOLE_LINE
     has_laplace_transform = True
+
+    def log_density(self, x: Formula) -> Formula:
+        return -formulas.log(self.width)
 
     def _pdf(self, b: Backend, x: Point) -> Number:
         return b.real(1 / self.width)

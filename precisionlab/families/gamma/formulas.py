@@ -13,8 +13,10 @@ from precisionlab.numerics.guard_bits import rounded_once
 from precisionlab.numerics.incomplete import gamma_tail, log_gamma_tail
 from precisionlab.numerics.log_densities import log_poisson_term
 from precisionlab.numerics.poisson_mixture import log_mixture
+from precisionlab.problems import formulas
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.facts import Derivation
+from precisionlab.problems.formulas import Formula
 from precisionlab.problems.laws.points import Point, choose, logarithm, rounded, standardised
 from precisionlab.problems.support import WHOLE_LINE, Support
 
@@ -71,6 +73,14 @@ class GammaLike(HalfLineFamily):
         # The variate, or a Bessel function of it, has overflowed.
         is_gone = rounded(b, self._variate(b, x)) > self._variate_beyond(b, -4 * b.min_exponent)
         return np.asarray(np.where(is_gone, b.real(0), density))[()]
+
+    def log_density(self, x: Formula) -> Formula:
+        y, order = (x / self.scale) ** self.p, self.gamma_shape - 1
+        common = formulas.log(self.p * y / x) - y
+        if self.mixing.sign() == 0:
+            return common + order * formulas.log(y) - formulas.log_gamma(self.gamma_shape)
+        bessel = formulas.bessel_i(order, 2 * formulas.sqrt(self.mixing * y))
+        return common - self.mixing + order / 2 * formulas.log(y / self.mixing) + formulas.log(bessel)
 
     def _logpdf(self, b: Backend, x: Point) -> Number:
         exact, a = self._variate(b, x), b.real(self.gamma_shape)

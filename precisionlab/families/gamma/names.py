@@ -17,7 +17,7 @@ from precisionlab.problems.constants import ONE, ZERO, Constant, Real
 from precisionlab.problems.laws.images import AffineImage, PowerImage
 from precisionlab.problems.laws.law import HALF, Law
 from precisionlab.problems.parameters import exactly_one, non_negative, positive
-from precisionlab.problems.pieces.standard import Standard
+from precisionlab.problems.pieces.standard import LARGEST_SHAPE, Standard
 from precisionlab.problems.transforms.located import Located
 from precisionlab.problems.transforms.products import Moments
 from precisionlab.problems.transforms.transform import Convolved
@@ -68,7 +68,9 @@ class _GammaFamily(GammaLike):
                 return AffineImage(ratio if exponent == 1 else PowerImage(ratio, exponent), factor)
         return None
 
-    def piece(self) -> Standard:
+    def piece(self) -> Standard | None:
+        if float(self.d + self.mixing) * (1 if self.mixing.sign() == 0 else 2) >= LARGEST_SHAPE:
+            return None
         return GammaPiece(self.d) if self.mixing.sign() == 0 else NoncentralPiece(self)
 
     def transform(self, deadline: Deadline) -> Located:

@@ -9,8 +9,6 @@ from precisionlab.problems.constants import ZERO, Constant
 from precisionlab.problems.pieces.piece import Envelope, Exponent, decaying
 from precisionlab.problems.pieces.standard import (
     BY_SERIES,
-    INTEGRATED,
-    LARGEST_SHAPE,
     LEAST_PEAKED_SHAPE,
     Standard,
     nearest_to_mode,
@@ -24,7 +22,7 @@ class GammaPiece(Standard):
     def __init__(self, shape: Constant) -> None:
         self.centre = self.shape = ball(shape)
         self.power, self.factor = Exponent(shape - 1), self.shape.rgamma()
-        self.cost = 0 if shape == 1 else 2 if self.shape < LARGEST_SHAPE else INTEGRATED
+        self.cost = 0 if shape == 1 else 2
         self.backend = BallBackend(ctx.prec)
 
     def density(self, x: arb) -> arb:
@@ -55,7 +53,7 @@ class NoncentralPiece(Standard):
         self.family, self.order, self.ncp = family, ball(family.d), ball(2 * family.mixing)
         self.power, self.centre = Exponent(family.d - 1), 2 * self.order + self.ncp
         self.factor = (-self.ncp / 2).exp() / 2**self.order
-        self.cost = BY_SERIES if self.centre < LARGEST_SHAPE else INTEGRATED
+        self.cost = BY_SERIES
         self.backend = BallBackend(ctx.prec)
 
     def _series(self, x: arb) -> arb:

@@ -237,6 +237,13 @@ _reduced_i: Function = Function(  # exp(-z) (z/2)^-order I(z), which is entire
         _raised_order(z, order) if sign(order + HALF) <= 0 else 1 / gamma_function(order + 1) if z is ZERO else None
     ),
     towards=_reduced_i_towards,
+    log_slope=lambda z, order: _ratio_of_i(z, order) - 1,
+)
+_ratio_of_i: Function = Function(  # I of the next order over I
+    "bessel_i_ratio",
+    special.ratio_of_i,
+    lambda z, order: 1 - _ratio_of_i(z, order) * (_ratio_of_i(z, order) + (2 * order + 1) / z),
+    special.ratio_of_i_on_box,
 )
 
 

@@ -11,6 +11,7 @@ from precisionlab.problems.formulas.tree import (
     ONE,
     ZERO,
     Branch,
+    Call,
     Formula,
     Rational,
     argument_of,
@@ -34,10 +35,7 @@ class Factored:
         self.exponent = total((inner, ONE) for base in factors if (inner := argument_of(exp, base)) is not None)
         self.powers = {base: power for base, power in factors.items() if argument_of(exp, base) is None}
         self._parts = (self.exponent, abs(self.coefficient), *self.powers)
-        self._is_steep = [
-            not (isinstance(power, Rational) and abs(power.value) <= _LARGEST_PLAIN_EXPONENT)
-            for power in self.powers.values()
-        ]
+        self._is_steep = [_is_steep(base, power) for base, power in self.powers.items()]
 
     @cached_property
     def _may_jump(self) -> bool:
@@ -47,7 +45,7 @@ class Factored:
     def _slope(self) -> Formula:
         """Of the logarithm, without the factors of a low power: they are not what cancels."""
         steep = (pair for pair, is_steep in zip(self.powers.items(), self._is_steep, strict=True) if is_steep)
-        return derivative(self.exponent) + total((derivative(base) / base, power) for base, power in steep)
+        return derivative(self.exponent) + total((_log_slope(base), power) for base, power in steep)
 
     def log_size(self, x: arb) -> arb:
         """log |f(x)|"""
@@ -80,6 +78,18 @@ class Factored:
             exponent += value_of(power) * abs(base).log() if is_steep else 0
         reach = z.union(acb(centre)) if isinstance(z, acb) else z
         return exponent + (program(self._slope, wide=True)(reach) * (z - centre)).real
+
+
+def _is_steep(base: Formula, power: Formula) -> bool:
+    if isinstance(base, Call) and base.function.log_slope:
+        return any(abs(value_of(parameter)) > _LARGEST_PLAIN_EXPONENT for parameter in base.children[1:])
+    return not (isinstance(power, Rational) and abs(power.value) <= _LARGEST_PLAIN_EXPONENT)
+
+
+def _log_slope(f: Formula) -> Formula:
+    if isinstance(f, Call) and f.function.log_slope:
+        return f.function.log_slope(*f.children) * derivative(f.children[0])
+    return derivative(f) / f
 
 
 def _log_of_power(base: Ball, power: Formula) -> arb:

@@ -84,9 +84,26 @@ def order_error(x: arb, order: arb, near: arb) -> arb:
 @_falling
 def reduced_i(x: arb, order: arb) -> arb:
     """exp(-x) (x/2)^-order I(x), for an order above -1/2."""
-    if x > 1:
+    if x > ctx.prec and x > order * order / 8:
         return KERNELS["bessel_i_scaled"](order, x) / (x / 2) ** order
-    return (-x).exp() * (x * x / 4).hypgeom_0f1(order + 1, regularized=True)
+    return (-x).exp() * (x * x / 4).hypgeom([], [order + 1]) * (order + 1).rgamma()
+
+
+def ratio_of_i(x: arb, order: arb) -> arb:
+    """I of the next order over I."""
+    centre = x.mid()
+    return centre / 2 * reduced_i(centre, order + 1) / reduced_i(centre, order) * (1 + half_plane_bound(x, centre))
+
+
+def ratio_of_i_on_box(z: acb, order: arb) -> acb:
+    change = half_plane_bound(z, centre := z.real.mid())
+    return ratio_of_i(centre, order) * (1 + acb(change, change))
+
+
+def half_plane_bound(z: arb | acb, centre: arb) -> arb:
+    """A ball round 0 as wide as F(z)/F(c) - 1, for a real F that maps the right half plane into itself."""
+    share = (z - centre).abs_upper() / (z + centre).abs_lower()
+    return (2 * share / (1 - share)).upper() * arb(0, 1) if z.real > 0 and share < 1 else NAN
 
 
 @_falling

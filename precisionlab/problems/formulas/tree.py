@@ -149,6 +149,8 @@ class Function:
     towards: Callable[..., Formula | None] | None = None
     """Given -inf, inf or a constant at which it is singular, the function written so as to show how it behaves
     there, as a formula in X. None where it is analytic."""
+    log_slope: Callable[..., Formula] | None = None
+    """The derivative over the function, where that has a better enclosure than the quotient of the two."""
 
     def __call__(self, argument: Operand, *parameters: Operand) -> Formula:
         children = [formula(each) for each in (argument, *parameters)]

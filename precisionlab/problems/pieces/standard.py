@@ -2,16 +2,15 @@
 
 from abc import abstractmethod
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
-from precisionlab.deadline import Aim, Deadline
-from precisionlab.problems.pieces.masses import integrated_mass
 from precisionlab.problems.pieces.piece import Piece, Point
 
-BY_SERIES, INTEGRATED = 4, 9
-"""The costs of a mass that is a long series, and of one that is found by integrating the density."""
+BY_SERIES = 4
+"""The cost of a mass that is a long series."""
 
 LARGEST_SHAPE = 500
+"""From here on the special functions are slower than integrating the density's formula."""
 
 LEAST_PEAKED_SHAPE = 4
 
@@ -31,8 +30,6 @@ class Standard(Piece):
     """A whole law. `centre` is a point that leaves neither tail negligible."""
 
     centre = arb(0)
-    deadline = Deadline()
-    """For a mass that is integrated."""
 
     @abstractmethod
     def _tail(self, side: int, x: arb) -> arb: ...
@@ -40,8 +37,6 @@ class Standard(Piece):
     def mass(self, a: Point, b: Point) -> arb:
         if a is None and b is None:
             return arb(1)
-        if self.cost == INTEGRATED:
-            return integrated_mass(self, a, b, Aim(ctx.prec - 32, self.deadline))
         if a is None:
             assert b is not None
             return self._tail(-1, b)

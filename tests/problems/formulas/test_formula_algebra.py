@@ -33,6 +33,7 @@ ORACLES = {
     "log_binomial(20, x)": lambda x: mp.loggamma(21) - mp.loggamma(x + 1) - mp.loggamma(21 - x),
     "zeta(2.5, x)": lambda x: mp.zeta(2.5, x),
     "bessel_i(0, x)": lambda x: mp.besseli(0, x),
+    "bessel_i(5, 9*x)*exp(-9*x)/x**5": lambda x: mp.besseli(5, 9 * x) * mp.exp(-9 * x) / x**5,
     "bessel_i(-0.75, x)": lambda x: mp.besseli(-0.75, x),
     "bessel_k(-2.25, x)": lambda x: mp.besselk(2.25, x),
     "abs(x - 9) + max(x, 0) * min(x, 9) + maximum(x, 0) + minimum(x, 0)": lambda x: 9 + x * x,
