@@ -29,6 +29,7 @@ from precisionlab.problems.orthant import NormalBox as box
 from precisionlab.problems.orthant import Orthant as orthant
 from precisionlab.problems.quantities import Cdf as cdf
 from precisionlab.problems.quantities import Chf as chf
+from precisionlab.problems.quantities import ExpectedShortfall as expected_shortfall
 from precisionlab.problems.quantities import GmraEpsilon as gmra_epsilon
 from precisionlab.problems.quantities import Isf as isf
 from precisionlab.problems.quantities import LaplaceTransform as laplace_transform
@@ -43,6 +44,7 @@ from precisionlab.problems.quantities import Pmf as pmf
 from precisionlab.problems.quantities import Prob as prob
 from precisionlab.problems.quantities import Quantile as quantile
 from precisionlab.problems.quantities import Sf as sf
+from precisionlab.problems.quantities import StopLoss as stop_loss
 from precisionlab.problems.quantities import Var as var
 from precisionlab.results.enclosure import Enclosure
 from precisionlab.results.estimate import Estimate

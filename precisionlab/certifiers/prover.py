@@ -12,10 +12,13 @@ from precisionlab import worker
 from precisionlab.backends import BallBackend
 from precisionlab.certifiers import CERTIFIERS
 from precisionlab.certifiers.base import SPARE_BITS, Certifier, Proof, Request
+from precisionlab.certifiers.reductions.events import require_possible
 from precisionlab.deadline import Deadline
 from precisionlab.errors import OutOfTimeError, UnableError, UndecidedError
 from precisionlab.problems import Problem
 from precisionlab.problems.balls import Ball
+from precisionlab.problems.quantities import Quantity
+from precisionlab.problems.variables import Condition
 from precisionlab.threads import alone
 
 _WORKING_GUARD_BITS = 32
@@ -27,6 +30,8 @@ _OVERRUN = 0.27
 _SHORT_SHARE, _SHORT_SECONDS = 0.2, 8
 _FEW_BITS = 24
 _INSTANT_SECONDS = 0.1
+_BITS_OF_A_SIGN = 4
+_POSSIBLE: set[Condition] = set()
 
 
 def good_bits(ball: Ball) -> float:
@@ -71,6 +76,7 @@ class _Search:
         if problem.is_user_defined:
             raise UnableError("nothing can be proved about a user's own density")
         if not self.turns:
+            _require_defined(problem, deadline)
             self.turns = _turns(problem, self.bits, certifiers)
             if not self.turns:
                 raise UnableError("no certifier applies to this problem")
@@ -140,7 +146,7 @@ def prove_in_time(
     `watch` is told of the certifier at work, and of the good bits so far.
     """
     first = next(each for each in CERTIFIERS if only in (None, each.name))
-    if not problem.is_user_defined and first.is_instant(problem, bits):
+    if not problem.is_user_defined and not _conditions(problem) and first.is_instant(problem, bits):
         with alone(), suppress(UnableError, UndecidedError):
             moment = Deadline.after(min(deadline.remaining / 4, _INSTANT_SECONDS))
             for proof in _attempts(first, problem, bits, moment):
@@ -170,6 +176,19 @@ def prove_in_time(
 
 def _steps(search: "_Search", problem: Problem, deadline: Deadline, only: str | None) -> Iterator["_Search"]:
     return search.steps(problem, deadline, [each for each in CERTIFIERS if only in (None, each.name)])
+
+
+def _conditions(problem: Problem) -> list[Condition]:
+    found = problem.variable.conditions if isinstance(problem, Quantity) else ()
+    return [condition for condition in found if condition not in _POSSIBLE]
+
+
+def _require_defined(problem: Problem, deadline: Deadline) -> None:
+    """A quantity of an undefined variable has no ball, even where the support alone would give one."""
+    for condition in _conditions(problem):
+        with BallBackend(_FEW_BITS + _WORKING_GUARD_BITS).scope():
+            require_possible(condition, Request(_BITS_OF_A_SIGN, deadline, prove))
+        _POSSIBLE.add(condition)
 
 
 def _attempts(certifier: Certifier, problem: Problem, bits: int, deadline: Deadline) -> Iterator[Proof]:

@@ -129,6 +129,9 @@ class Family(Named, Law):
     def has_moment(self, k: int) -> bool:
         return self.moments_below is None or self.moments_below > k
 
+    def lacks_moment(self, order: Constant) -> bool:
+        return self.moments_below is not None and self.moments_below <= order
+
     def moment(self, b: Backend, k: int) -> Number:
         """E[X^k], for a whole k from 0. Raises InputError if it does not exist."""
         return rounded(b, self.exact_moment(b, k))

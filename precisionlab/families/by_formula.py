@@ -72,6 +72,9 @@ class ByFormula(Family):
     def has_moment(self, k: int) -> bool:
         return k == 0 or bool(self.distribution.has_moment(k))
 
+    def lacks_moment(self, order: Constant) -> bool:
+        return order >= 1 and self.distribution.has_moment(int(float(order))) is False
+
     def exact_moment(self, b: Backend, k: int) -> Point:
         if k and self.distribution.has_moment(k) is None:
             raise UnableError(f"it is not known whether {brief(self)} has a moment of order {k}")

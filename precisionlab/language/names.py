@@ -26,6 +26,8 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{family.__name__: family for family in NAMED},
     **{name: getattr(operations, name) for name in operations.__all__},
     "from_density": from_density,
+    "max": operations.maximum,
+    "min": operations.minimum,
     "abs": lambda x: abs(x if isinstance(x, Variable) else constant(x)),
     "gamma_function": lambda x: constant(x).gamma(),
 }
@@ -38,6 +40,9 @@ def signature(name: str) -> str:
     parameters = inspect.signature(FUNCTIONS[name]).parameters.values()
     alternatives = [p.name for p in parameters if p.default is None]
     shown = [p.name if p.default is p.empty else f"{p.name}={p.default}" for p in parameters if p.default is not None]
+    shown = [
+        "..." if any(p.name == each and p.kind == p.VAR_POSITIONAL for p in parameters) else each for each in shown
+    ]
     if alternatives:
         shown.append(" or ".join(f"{alternative}=" for alternative in alternatives))
     return f"{name}({', '.join(shown)})"

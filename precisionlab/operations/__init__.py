@@ -5,10 +5,24 @@ constants move outwards into one `Affine`.
 """
 
 from precisionlab.operations import absolute as _absolute  # noqa: F401 - it enters its operator
+from precisionlab.operations.compound import iid_sum
 from precisionlab.operations.exponential import exp, log
+from precisionlab.operations.extremes import maximum, minimum
 from precisionlab.operations.mixture import Mixture
+from precisionlab.operations.order_statistics import order_statistic
 from precisionlab.operations.power import sqrt
 from precisionlab.operations.product import iid_product
-from precisionlab.operations.sum import iid_sum
+from precisionlab.operations.truncation import truncate
 
-__all__ = ["Mixture", "exp", "iid_product", "iid_sum", "log", "sqrt"]
+__all__ = [
+    "Mixture",
+    "exp",
+    "iid_product",
+    "iid_sum",
+    "log",
+    "maximum",
+    "minimum",
+    "order_statistic",
+    "sqrt",
+    "truncate",
+]

@@ -156,6 +156,14 @@ def mean_of_parts(parts: Iterable[tuple[Variable, Constant]]) -> Derivation:
     return Derivation(needs, lambda b, means: linear_combination(b, [*weights.values(), offset], [*means, 1]))
 
 
+def moment_by_symmetry(x: Variable, k: int) -> Derivation | None:
+    """An odd moment of a law that is symmetric about 0 is 0, once that of |X| is shown to exist."""
+    if k % 2 == 0 or x.symmetry is None or x.symmetry.centre != 0:
+        return None
+    is_bounded = x.support.lower is not None
+    return Derivation([] if is_bounded else [Moment(abs(x), k)], lambda *_: 0)
+
+
 def moment_by_factors(x: Map, k: int) -> Derivation | None:
     """For a map that takes a product to the product of its factors' images."""
     if (terms := x.base.as_product()) is None:

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from precisionlab.deadline import NEVER, Deadline
 from precisionlab.numerics.combining import in_pairs
 from precisionlab.operations.affine import affine
+from precisionlab.operations.cases import is_smoothed
 from precisionlab.operations.kinds import Combination, first_answer
 from precisionlab.problems import parameters
 from precisionlab.problems.atoms import any_of, has_atom_at, spacing_of_power
@@ -44,7 +45,7 @@ class Product(Combination):
     """X / Y is the product of X and Y**-1."""
 
     operation = staticmethod(operator.mul)
-    is_continuous_inside = True
+    is_continuous_inside = cached_property(is_smoothed)
 
     def __init__(self, terms: Iterable[tuple[Variable, int]]) -> None:
         self._gather(terms)

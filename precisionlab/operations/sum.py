@@ -10,6 +10,7 @@ from precisionlab.backends import Backend
 from precisionlab.deadline import Deadline
 from precisionlab.numerics.combining import in_pairs, repeated
 from precisionlab.operations.affine import affine, moved
+from precisionlab.operations.cases import is_smoothed
 from precisionlab.operations.kinds import Combination, first_answer, mean_of_parts
 from precisionlab.operations.progressions import Progression, progression, reaches
 from precisionlab.problems import parameters
@@ -33,7 +34,7 @@ T = TypeVar("T")
 
 class Sum(Combination):
     operation = staticmethod(operator.add)
-    is_continuous_inside = True
+    is_continuous_inside = cached_property(is_smoothed)
 
     def __init__(self, terms: Iterable[tuple[Variable, int]]) -> None:
         self._gather(terms)

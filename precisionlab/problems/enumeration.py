@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache, reduce
+from itertools import accumulate, pairwise
 from typing import Any
 
 from flint import fmpz_poly
@@ -14,6 +15,7 @@ from precisionlab.numerics.combining import rational_gcd, repeated
 from precisionlab.problems.constants import Constant, constant
 from precisionlab.problems.facts import MOST_ATOMS
 from precisionlab.problems.laws.finite import FiniteLaw
+from precisionlab.problems.support import Support
 from precisionlab.problems.variables import Calculus, Terms, Variable
 
 Weights = dict[Any, int]
@@ -61,6 +63,11 @@ def _whole_multiples(masses: Iterable[Any]) -> list[int]:
     return [int(mass * denominator) for mass in fractions]
 
 
+def _steps(values: Sequence[Any], running: Iterable[int]) -> Weights:
+    pairs = zip(values, pairwise([0, *running]), strict=True)
+    return {value: after - before for value, (before, after) in pairs if after > before}
+
+
 def _check_size(atoms: float, bits: float) -> None:
     if atoms > MOST_ATOMS or bits > _MOST_WEIGHT_BITS or atoms * bits > _MOST_TABLE_BITS:
         raise _NotEnumerableError
@@ -106,6 +113,35 @@ class _Enumeration(Calculus[Weights]):
 
     def product(self, terms: Terms) -> Weights:
         return self._combined(operator.mul, [(self.of(term), copies) for term, copies in terms])
+
+    def extreme(self, terms: Terms, side: int) -> Weights:
+        tables = [(self.of(term), copies) for term, copies in terms]
+        values = sorted({value for table, _ in tables for value in table}, reverse=side < 0)
+        _check_size(len(values), sum(copies * math.log2(sum(table.values())) for table, copies in tables))
+        self._spend(len(values) * len(tables))
+        columns = [[total**copies for total in accumulate(table.get(x, 0) for x in values)] for table, copies in tables]
+        return _steps(values, map(math.prod, zip(*columns, strict=True)))
+
+    def order_statistic(self, base: Variable, n: int, k: int) -> Weights:
+        table = self.of(base)
+        values, total = sorted(table), sum(table.values())
+        self._spend(len(values) * (n + 1 - k))
+        _check_size(len(values) * (n + 1 - k), n * math.log2(total))
+        ways = [(j, math.comb(n, j)) for j in range(k, n + 1)]
+        running = accumulate(table[value] for value in values)
+        return _steps(values, (sum(c * up_to**j * (total - up_to) ** (n - j) for j, c in ways) for up_to in running))
+
+    def truncated(self, base: Variable, limits: Support) -> Weights:
+        if not (kept := {x: weight for x, weight in self.of(base).items() if not limits.excludes(constant(x))}):
+            raise _NotEnumerableError
+        return kept
+
+    def compound(self, base: Variable, count: Variable) -> Weights:
+        one, counts = self.of(base), self.of(count)
+        total, most = sum(one.values()), int(max(counts))
+        _check_size(len(counts), most * math.log2(total))
+        sums = ((int(n), weight, self._sum([(one, int(n))]) if n else {Fraction(0): 1}) for n, weight in counts.items())
+        return _gathered((x, weight * total ** (most - n) * w) for n, weight, table in sums for x, w in table.items())
 
     def _spend(self, pairs: int) -> None:
         self.pairs_left -= pairs

@@ -163,8 +163,8 @@ class NormalBox(NormalVector):
         lower, upper, mean = self._listed("lower", lower), self._listed("upper", upper), self._listed("mean", mean)
         deviations = self._read({"lower": lower, "upper": upper, "mean": mean}, rho, cov, loadings, n)
         means = self._sequence("mean", mean, len(deviations), parameters.real)
-        lows = self._sequence("lower", lower, len(means), lambda name, x: _limit(name, x, -math.inf))
-        highs = self._sequence("upper", upper, len(means), lambda name, x: _limit(name, x, math.inf))
+        lows = self._sequence("lower", lower, len(means), lambda name, x: parameters.limit(name, x, -math.inf))
+        highs = self._sequence("upper", upper, len(means), lambda name, x: parameters.limit(name, x, math.inf))
         for i, (low, high) in enumerate(zip(lows, highs, strict=True)):
             if low is not None and high is not None and low > high:
                 raise InputError(f"box needs lower <= upper, not {brief(low)} and {brief(high)} at [{i}]")
@@ -175,13 +175,3 @@ class NormalBox(NormalVector):
             ["inf" if x is None else x for x in self.upper],
             rho_key="rho=",
         )
-
-
-def _limit(name: str, value: Any, open_end: float) -> Constant | None:
-    is_text = isinstance(value, str)
-    for infinity in (-math.inf, math.inf):
-        if value.strip() == str(infinity) if is_text else not parameters.is_list(value) and value == infinity:
-            if infinity != open_end:
-                raise InputError(f"{name} may be {open_end}, but not {infinity}")
-            return None
-    return parameters.real(name, value)

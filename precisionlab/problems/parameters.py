@@ -1,5 +1,6 @@
 """Checks on the arguments of families and quantities, each with a message that names the argument."""
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -19,6 +20,17 @@ def real(name: str, value: Any) -> Constant:
         return constant(value)
     except InputError as error:
         raise type(error)(f"{name}: {error}") from None
+
+
+def limit(name: str, value: Any, open_end: float) -> Constant | None:
+    """A number, or None for the infinity that leaves this end of an interval open."""
+    is_text = isinstance(value, str)
+    for infinity in (-math.inf, math.inf):
+        if value.strip() == str(infinity) if is_text else not is_list(value) and value == infinity:
+            if infinity != open_end:
+                raise InputError(f"{name} may be {open_end}, but not {infinity}")
+            return None
+    return real(name, value)
 
 
 def positive(name: str, value: Any) -> Constant:

@@ -10,6 +10,7 @@ from precisionlab.problems.complex_constants import ComplexConstant, complex_con
 from precisionlab.problems.constants import Constant, Real, constant
 from precisionlab.problems.enumeration import finite_law
 from precisionlab.problems.facts import Derivation
+from precisionlab.problems.heavy_tails import lacks_upper_mean
 from precisionlab.problems.laws.raw_moments import weighted_sum
 from precisionlab.problems.node import brief
 from precisionlab.problems.orthant import NormalBox, Orthant
@@ -188,6 +189,55 @@ class Isf(Quantile):
         return 1 - level
 
 
+class TailMean(Quantity):
+    """A mean over the upper tail."""
+
+    def _of(self, X: Variable, *arguments: Any) -> None:
+        super()._of(X, *arguments)
+        if lacks_upper_mean(X):
+            raise InputError(f"the {self.name} of {brief(X)} does not exist: its upper tail has an infinite mean")
+
+
+class StopLoss(TailMean):
+    """E[max(X - d, 0)], the mean loss above the retention d
+
+    Args:
+        X: a variable whose upper tail has a finite mean.
+        d: any number.
+
+    >>> import precisionlab as pl
+    >>> pl.stop_loss(pl.LogNormal(0, 1), 10)
+    stop_loss(LogNormal(0, 1), 10)
+    """
+
+    name, bounds = "stop_loss", (0, None)
+
+    def __init__(self, X: Variable, d: Real) -> None:
+        self.d = parameters.real("stop_loss's d", d)
+        self._of(X, self.d)
+
+
+class ExpectedShortfall(TailMean):
+    """The mean of the quantiles above the level p
+
+    Args:
+        X: a variable whose upper tail has a finite mean. An atom at the quantile counts only with its share above p.
+        p: strictly between 0 and 1.
+
+    >>> import precisionlab as pl
+    >>> pl.expected_shortfall(pl.StudentT(4), 0.975)
+    expected_shortfall(StudentT(4), 0.975)
+    """
+
+    name = "expected_shortfall"
+
+    def __init__(self, X: Variable, p: Real) -> None:
+        self.p = parameters.real("expected_shortfall's p", p)
+        if not 0 < self.p < 1:
+            raise InputError(f"expected_shortfall's p must be strictly between 0 and 1, not {brief(self.p)}")
+        self._of(X, self.p)
+
+
 class Moment(Quantity):
     """E[X^k], for a whole k from 0"""
 
@@ -284,6 +334,6 @@ class GmraEpsilon(Problem):
 
 QUANTITIES: tuple[type[Problem], ...] = (
     *(Cdf, Sf, LogCdf, LogSf, Prob, Pdf, Pmf, LogPdf, LogPmf),
-    *(Quantile, Isf, Mean, Var, Moment, LaplaceTransform, Chf),
+    *(Quantile, Isf, Mean, Var, StopLoss, ExpectedShortfall, Moment, LaplaceTransform, Chf),
     *(Orthant, NormalBox, GmraEpsilon),
 )

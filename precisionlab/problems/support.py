@@ -43,6 +43,12 @@ class Support:
     def excludes(self, x: Constant) -> bool:
         return (self.lower is not None and x < self.lower) or (self.upper is not None and x > self.upper)
 
+    def within(self, other: "Support") -> "Support | None":
+        """What the two have in common, if anything."""
+        lower = max((end for end in (self.lower, other.lower) if end is not None), default=None)
+        upper = min((end for end in (self.upper, other.upper) if end is not None), default=None)
+        return None if lower is not None and upper is not None and lower > upper else Support(lower, upper)
+
     def __add__(self, other: "Support") -> "Support":
         return Support(
             None if self.lower is None or other.lower is None else self.lower + other.lower,

@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from flint import arb
 
@@ -20,6 +20,7 @@ from precisionlab.problems.laws.law import Law
 from precisionlab.problems.literals import exact_base
 from precisionlab.problems.node import Node, brief
 from precisionlab.problems.pieces.piece import Pieces
+from precisionlab.problems.problem import Problem
 from precisionlab.problems.support import Support
 from precisionlab.problems.transforms.located import Located
 from precisionlab.problems.transforms.products import Moments
@@ -42,15 +43,26 @@ def _operator(symbol: str, reflected: bool = False) -> Callable[["Variable", "Va
     return method
 
 
+class Condition(NamedTuple):
+    """That the variable lies between the limits with positive probability."""
+
+    variable: "Variable"
+    limits: Support
+    message: str
+    """What to say if it does not."""
+
+
 class Variable(Node, ABC):
     """A real random variable. Combine variables and numbers with `+ - * / **` and `abs`."""
 
     has_atoms: bool
-    """Whether some single value has positive probability."""
+    """Whether some single value may have positive probability."""
     has_density: bool
-    """Whether the atoms, if any, leave some probability over. A mixed variable has both."""
+    """Whether the atoms, if any, may leave some probability over. A mixed variable has both."""
     children: tuple["Variable", ...] = ()
     """The operands."""
+    condition: Condition | None = None
+    """An event that has yet to be proved possible, if the variable is undefined without it."""
 
     __add__, __radd__ = _operator("+"), _operator("+", reflected=True)
     __sub__, __rsub__ = _operator("-"), _operator("-", reflected=True)
@@ -113,6 +125,14 @@ class Variable(Node, ABC):
         """Two normal variables and their correlation, where this is their product."""
         return None
 
+    def as_censored(self) -> tuple["Variable", Constant, int] | None:
+        """(Y, c, 1) if this is max(Y, c), and (Y, c, -1) if it is min(Y, c)."""
+        return None
+
+    def split(self) -> Sequence[tuple["Variable", Problem]] | None:
+        """Parts that are easier than the whole, each with the problem whose value is its probability."""
+        return None
+
     def standard_form(self) -> "Variable":
         """The same law as an expression in more basic families, or else itself."""
         return self
@@ -128,12 +148,22 @@ class Variable(Node, ABC):
     has_regular_density = False
     """Whether the density is bounded, continuous and positive on the whole line."""
     is_continuous_inside = False
-    """Whether the density has no jump inside the support, as long as no operand has atoms or is a mixture."""
+    """Whether the density has no jump inside the support."""
 
     @cached_property
     def is_known(self) -> bool:
         """Whether these facts and capabilities can be trusted: no family inside is a user's function or subclass."""
         return all(child.is_known for child in self.children)
+
+    @cached_property
+    def conditions(self) -> tuple[Condition, ...]:
+        """Its own condition and those of all its parts, inner ones first."""
+        found = [*(each for child in self.children for each in child.conditions), self.condition]
+        return tuple(dict.fromkeys(each for each in found if each))
+
+    def lacks_moment(self, order: Constant) -> bool:
+        """Whether a family's E[|X|^order] is infinite, for a positive order."""
+        return False
 
     @property
     def symmetry(self) -> Symmetry | None:
@@ -189,6 +219,10 @@ class Variable(Node, ABC):
 
     def law(self) -> Law | None:
         """The density, tails and quantiles over any backend, of a simplified variable. Ask through `law_of`."""
+        return None
+
+    def law_from(self, operands: Sequence[Law]) -> Law | None:
+        """The law as a formula in those of the children, which may be closed forms or come from proofs."""
         return None
 
     def law_of_sum(self, terms: Terms) -> Law | None:
@@ -296,6 +330,21 @@ class Calculus(Generic[T]):
 
     def abs(self, base: Variable) -> T:
         return self.refuse("an absolute value")
+
+    def extreme(self, terms: Terms, side: int) -> T:
+        """The maximum for the side 1, and the minimum for -1."""
+        return self.refuse("a maximum or minimum")
+
+    def order_statistic(self, base: Variable, n: int, k: int) -> T:
+        """The k-th smallest of n copies, with 1 < k < n."""
+        return self.refuse("an order statistic")
+
+    def truncated(self, base: Variable, limits: Support) -> T:
+        """The limits are included."""
+        return self.refuse("a truncated variable")
+
+    def compound(self, base: Variable, count: Variable) -> T:
+        return self.refuse("a sum with a random number of terms")
 
 
 def walk(x: Variable) -> Iterator[Variable]:

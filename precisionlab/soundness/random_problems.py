@@ -26,6 +26,7 @@ _KIN = (
     ("Bernoulli", "Binomial", "Poisson", "Discrete"),
 )
 _BY_NAME = {family.__name__: family for family in NAMED}
+_COUNTS = [family for family in NAMED if family.is_count]
 _DEPTHS = {0: 15, 1: 60, 2: 25}
 _COMMONER = {"cdf": 22, "sf": 22, "pdf": 14, "prob": 7, "quantile": 6, "moment": 6, "gmra_epsilon": 1}
 _USUAL_WEIGHT = 4
@@ -131,6 +132,38 @@ def _correlated_product(d: Dice, _: Operand) -> Drawn:
     )
 
 
+def _extreme(d: Dice, operand: Operand) -> Drawn:
+    name, pick = d.choice((("maximum", max), ("max", max), ("minimum", min), ("min", min)))
+    xs = [operand()]
+    xs += [operand() if d.random() < 0.5 else _fixed(_point(d, xs[0])) for _ in range(d.choice((1, 1, 2)))]
+    sample = [pick(draws) for draws in zip(*(x.sample for x in xs), strict=True)]
+    return Drawn(f"{name}({', '.join(x.text for x in xs)})", sample, d.choice(xs).mark)
+
+
+def _order_statistic(d: Dice, operand: Operand) -> Drawn:
+    x, n = operand(), int(d.pick("2 3 4 5 9", "1 40 1000 1000000"))
+    k = d.choice((1, n, (n + 1) // 2, d.randint(1, n)))
+    sample = [sorted(d.choices(x.sample, k=min(n, 9)))[(k - 1) * min(n, 9) // n] for _ in x.sample]
+    return Drawn(f"order_statistic({x.text}, {n}, {k})", sample, x.mark)
+
+
+def _truncate(d: Dice, operand: Operand) -> Drawn:
+    x = operand()
+    limits = sorted((_point(d, x), _point(d, x)), key=size)
+    a, b = d.choice((limits, (limits[0], "inf"), ("-inf", limits[1])))
+    low = size(a) if a != "-inf" else min(size(b) - _spread(x), *x.sample)
+    high = size(b) if b != "inf" else max(size(a) + _spread(x), *x.sample)
+    sample = [t if low <= t <= high else d.uniform(low, high) for t in x.sample]
+    return Drawn(f"truncate({x.text}, {a}, {b})", sample, d.choice([end for end in (a, b) if "inf" not in end]))
+
+
+def _compound(d: Dice, operand: Operand) -> Drawn:
+    x, n = operand(), random_family(d, d.choice(_COUNTS))
+    text = d.choice(("{}", "{}", "{}", "({} + 1)", "(2*{})", "truncate({}, 1, inf)", "Mixture([0, {}], [1/4, 3/4])"))
+    sample = [_spread_out(d, x.sample, round(count))[0] for count in n.sample]
+    return Drawn(f"iid_sum({x.text}, {text.format(n.text)})", sample, f"({d.randint(0, 2)}*{x.mark})")
+
+
 _COMBINATIONS = {
     _binary: 30,
     _iid_sum: 22,
@@ -139,6 +172,10 @@ _COMBINATIONS = {
     _weighted_sum: 7,
     _mixture: 7,
     _iid_product: 4,
+    _extreme: 12,
+    _truncate: 7,
+    _compound: 7,
+    _order_statistic: 5,
     _correlated_product: 2,
 }
 
@@ -208,12 +245,12 @@ def _orthant(d: Dice) -> str:
 
 _LEVELS = ("0.5 0.25 0.9 0.01 0.37", "1e-9 1e-40 1-1e-15 1/pi")
 ARGUMENTS: dict[str, Callable[[Dice], str]] = {
-    **dict.fromkeys(("cdf", "sf", "logcdf", "logsf", "pdf", "logpdf"), _at_point),
+    **dict.fromkeys(("cdf", "sf", "logcdf", "logsf", "pdf", "logpdf", "stop_loss"), _at_point),
     **dict.fromkeys(("pmf", "logpmf"), _at_atom),
     **dict.fromkeys(("mean", "var"), lambda d: _variable(d).text),
     "isf": lambda d: f"{_variable(d).text}, {d.pick(*_LEVELS)}",
     "prob": _interval,
-    "quantile": lambda d: f"{_variable(d).text}, {d.pick(*_LEVELS)}",
+    **dict.fromkeys(("quantile", "expected_shortfall"), lambda d: f"{_variable(d).text}, {d.pick(*_LEVELS)}"),
     "moment": lambda d: f"{_variable(d).text}, {d.pick('1 2 3 4', '0 7 20')}",
     "laplace_transform": _laplace_transform,
     "chf": _chf,

@@ -8,11 +8,11 @@ import precisionlab as pl
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.prover import prove
 from precisionlab.certifiers.reductions import CONDITIONING, STRADDLE
-from precisionlab.certifiers.reductions.cases import cases
 from precisionlab.certifiers.reductions.conditioning import density_ceiling
 from precisionlab.certifiers.reductions.moment_bounds import moment_ceiling
 from precisionlab.deadline import Deadline
 from precisionlab.errors import CertificationError, OutOfTimeError, UnableError
+from precisionlab.operations.cases import cases
 from precisionlab.problems import constant
 
 N, U = "Normal(0, 1)", "Uniform(0, 1)"

@@ -4,13 +4,13 @@ from flint import acb, arb, ctx
 
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.contour.integrand import Integrand, working_precision
-from precisionlab.certifiers.contour.inversion import invert, mirrored
+from precisionlab.certifiers.contour.inversion import invert, mean_excess, mirrored
 from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import quantities
 from precisionlab.problems.balls import Ball
 from precisionlab.problems.problem import Problem
-from precisionlab.problems.quantities import Cdf, Pdf, Sf
+from precisionlab.problems.quantities import Cdf, Moment, Pdf, Sf, StopLoss
 from precisionlab.problems.transforms.located import Located
 from precisionlab.problems.transforms.transform import wide_ball
 from precisionlab.problems.variables import simplify
@@ -20,26 +20,45 @@ _SMOOTH_ORDER = 1 + 1e-9
 
 
 def _applies(problem: Problem) -> bool:
-    if not (isinstance(problem, Cdf | Sf | Pdf | quantities.Transform) and problem.variable.is_known):
+    if not (isinstance(problem, Cdf | Sf | Pdf | StopLoss | quantities.Transform) and problem.variable.is_known):
         return False
     core = simplify(problem.variable).as_affine()[0]
     if core.as_product() and core.support.is_non_negative and not isinstance(problem, quantities.Transform):
         return False  # on its own, a product is easier in logarithms
     try:
+        if isinstance(problem, StopLoss) and not _is_worth_inverting(problem):
+            return False
         located = problem.variable.transform(Deadline())
     except InputError:
         return False  # a derived parameter is past the limits on constants
     return located is not None and (isinstance(problem, quantities.Transform) or located.transform.order > 0)
 
 
+def _is_worth_inverting(problem: StopLoss) -> bool:
+    """Beyond the support there is a formula, and one density is better integrated."""
+    lower, upper = problem.variable.support.lower, problem.variable.support.upper
+    is_inside = (lower is None or lower < problem.d) and (upper is None or problem.d < upper)
+    return is_inside and not simplify(problem.variable).has_pieces
+
+
+def _stop_loss(problem: StopLoss, located: Located, request: Request) -> arb:
+    def mean_less_d() -> arb:
+        return request.aside().prove(Moment(problem.variable, 1)) - wide_ball(problem.d)
+
+    integrand = Integrand(located.transform, wide_ball(problem.d - located.shift), 2, request.deadline)
+    return mean_excess(integrand, mean_less_d, request.bits)
+
+
 def _enclose(problem: Problem, request: Request) -> Ball:
-    assert isinstance(problem, Cdf | Sf | Pdf | quantities.Transform)
+    assert isinstance(problem, Cdf | Sf | Pdf | StopLoss | quantities.Transform)
     with ctx.workprec(working_precision(request.bits)):
         try:
             located = problem.variable.transform(request.deadline)
             assert located is not None
             if isinstance(problem, quantities.Transform):
                 return _transform(problem, located, request.bits)
+            if isinstance(problem, StopLoss):
+                return _stop_loss(problem, located, request)
             return _distribution(problem, located, request)
         except InputError as error:
             raise UnableError(str(error)) from None

@@ -24,13 +24,13 @@ class Integrand:
     transform: Transform
     x: arb
     poles: int
-    """k: 1 for the cdf and 0 for the pdf, on a contour that passes to the right of 0."""
+    """k: 0 for the pdf, 1 for the cdf and 2 for E[max(x - X, 0)], on a contour that passes to the right of 0."""
     deadline: Deadline
 
     def value(self, s: acb, bits: int) -> acb:
         self.deadline.check()
         value = (s * self.x).exp() * self.transform.value(s, bits)
-        return value / s if self.poles else value
+        return value / s**self.poles if self.poles else value
 
     def chernoff_bound(self, c: arb) -> arb:
         """P(X <= x) <= exp(cx) M(c) for c > 0 in the strip."""

@@ -1,6 +1,7 @@
 """Chooses the tail and the contour for a cdf or a pdf."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from flint import acb, arb
@@ -38,6 +39,16 @@ def invert(integrand: Integrand, bits: int) -> arb:
     return 1 - (bound.union(0) if bound < tolerance else _integral(other, upper, tolerance))
 
 
+def mean_excess(integrand: Integrand, mean_less_x: Callable[[], arb], bits: int) -> arb:
+    """E[max(X - x, 0)], for two poles. Of a heavy right tail, it is E[X] - x + E[max(x - X, 0)]."""
+    other = mirrored(integrand)
+    if (upper := valley_of(other)) is not None:
+        return _integral(other, upper, _estimate(other, upper) / 2**bits)
+    if (lower := valley_of(integrand)) is None:
+        raise UnableError("both tails are heavy, so the transform converges only on the imaginary axis")
+    return mean_less_x() + _integral(integrand, lower, _estimate(integrand, lower) / 2**bits)
+
+
 def valley_of(integrand: Integrand) -> Valley | None:
     if not integrand.transform.right > 0:
         return None
@@ -47,7 +58,7 @@ def valley_of(integrand: Integrand) -> Valley | None:
 
 def choose_contour(integrand: Integrand, valley: Valley, tolerance: arb) -> Contour:
     """The line, unless it is long and some hyperbola is less work."""
-    peak = valley.level + (0 if integrand.poles else valley.width.log())
+    peak = valley.level + ((1 - integrand.poles) * valley.saddle.log() if integrand.poles else valley.width.log())
     nats = max(float(peak - tolerance.log()), _LEAST_NATS)
     stations = valley.stations(4 * nats)
     placement, width = place_line(stations, nats), valley.width

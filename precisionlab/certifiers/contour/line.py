@@ -27,9 +27,11 @@ def line_tail_bound(integrand: Integrand, c: arb, t: arb, ceiling: arb = INFINIT
 
 
 def tilted_bound(integrand: Integrand, c: arb, width: arb) -> arb:
-    """A with F(x + d) <= A exp(cd) for every d, where F is the cdf or the pdf."""
+    """A with F(x + d) <= A exp(cd) for every d, where F is the pdf, the cdf or the integral of that."""
     peak = integrand.chernoff_bound(c)
-    return peak if integrand.poles else peak * width / arb.pi() + line_tail_bound(integrand, c, width)
+    if integrand.poles:
+        return peak / c ** (integrand.poles - 1)
+    return peak * width / arb.pi() + line_tail_bound(integrand, c, width)
 
 
 class Line(Contour):
@@ -42,7 +44,7 @@ class Line(Contour):
         ]
         self.period = max(((2 + bound / tolerance).log() / distance).mid() for distance, bound in self._sides)
         self.step = 2 * arb.pi() / self.period
-        self.peak = integrand.chernoff_bound(self.c) * (1 if integrand.poles else width)
+        self.peak = integrand.chernoff_bound(self.c) * (self.c ** (1 - integrand.poles) if integrand.poles else width)
 
     @classmethod
     def planned(

@@ -4,16 +4,19 @@ from collections import OrderedDict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from flint import ctx
+from flint import arb, ctx
 
 from precisionlab.certifiers.polynomial.cells import TOLERANCE, grade
 from precisionlab.certifiers.polynomial.model import Model, Modeller, mixed
 from precisionlab.certifiers.polynomial.parts import Part
 from precisionlab.deadline import Deadline
-from precisionlab.numerics.combining import in_pairs, repeated
+from precisionlab.numerics.combining import in_pairs, polynomial_in, repeated
+from precisionlab.operations.cases import OwnCases, atoms_of
+from precisionlab.operations.compound import by_count
 from precisionlab.problems.balls import ball
-from precisionlab.problems.constants import Constant
+from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.facts import Masses
+from precisionlab.problems.support import Support
 from precisionlab.problems.variables import Calculus, Terms, Variable
 
 _MOST_KEPT = 48
@@ -31,10 +34,15 @@ class Models(Calculus[Model]):
 
     def of(self, x: Variable) -> Model:
         key = x, self.modeller.grade.bits
-        _KEPT[key] = model = _KEPT.pop(key, None) or super().of(x)
+        _KEPT[key] = model = _KEPT.pop(key, None) or self._built(x)
         while len(_KEPT) > _MOST_KEPT:
             _KEPT.popitem(last=False)
         return model
+
+    def _built(self, x: Variable) -> Model:
+        """An operation that has its own pieces or atoms is as exact as a family."""
+        is_exact = isinstance(x, OwnCases) and (x.has_pieces or not x.has_density)
+        return self.family(x) if is_exact else super().of(x)
 
     def family(self, x: Variable) -> Model:
         if (form := x.standard_form()) != x:
@@ -73,6 +81,37 @@ class Models(Calculus[Model]):
 
     def abs(self, base: Variable) -> Model:
         return self.of(base).abs()
+
+    def extreme(self, terms: Terms, side: int) -> Model:
+        larger = self.modeller.maximum
+        each = (repeated(larger, _turned(self.of(term), side), copies) for term, copies in terms)
+        return _turned(in_pairs(larger, each), side)
+
+    def order_statistic(self, base: Variable, n: int, k: int) -> Model:
+        """By inclusion and exclusion, a signed mixture of the maxima of k to n copies. Ties need no care."""
+        side, k = (1, k) if 2 * k > n else (-1, n + 1 - k)
+        one = _turned(self.of(base), side)
+        largest, terms = repeated(self.modeller.maximum, one, k), []
+        for j in range(k, n + 1):
+            largest = self.modeller.flattened(largest if j == k else self.modeller.maximum(largest, one))
+            terms.append(((-1) ** (j - k) * arb.bin_uiui(j - 1, k - 1) * arb.bin_uiui(n, j), largest))
+        return _turned(mixed(terms), side)
+
+    def truncated(self, base: Variable, limits: Support) -> Model:
+        return self.of(base).between(limits.lower, limits.upper).normalised()
+
+    def compound(self, base: Variable, count: Variable) -> Model:
+        def added(terms: list[tuple[arb | int, Model]]) -> Model:
+            return self.modeller.flattened(mixed((arb(weight), model) for weight, model in terms))
+
+        counts = atoms_of(count, self.modeller.grade.real(TOLERANCE), self.modeller.deadline)
+        one, empty = self.modeller.flattened(self.of(base)), Model({ZERO: arb(1)}, (), arb(0))
+        listed = polynomial_in(one, by_count(counts.listed), empty, self.modeller.add, added)
+        return Model(listed.atoms, listed.parts, listed.error + counts.omitted)
+
+
+def _turned(x: Model, side: int) -> Model:
+    return x if side > 0 else x.affine(-ONE, ZERO)
 
 
 @contextmanager

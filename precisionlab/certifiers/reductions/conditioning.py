@@ -7,28 +7,34 @@ from flint import arb, ctx
 from precisionlab.backends import BallBackend, as_arb
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.expressions import exactly, known_variable
-from precisionlab.certifiers.reductions.cases import (
+from precisionlab.certifiers.reductions.events import one_of_many
+from precisionlab.certifiers.reductions.jumps import Share, added, density_share
+from precisionlab.deadline import NEVER
+from precisionlab.errors import UnableError
+from precisionlab.families.base import Family
+from precisionlab.operations.cases import (
     Cases,
     Outcome,
+    OwnCases,
     cases,
     combined,
     has_cases,
     is_discrete_family,
     join,
 )
-from precisionlab.certifiers.reductions.events import one_of_many
-from precisionlab.certifiers.reductions.jumps import Share, added, density_share
-from precisionlab.errors import UnableError
-from precisionlab.families.base import Family
 from precisionlab.operations.kinds import Combination
 from precisionlab.problems import Constant, Problem, Variable
 from precisionlab.problems.balls import INFINITY, ball, least
+from precisionlab.problems.events import chance_within
+from precisionlab.problems.exact import law_of
 from precisionlab.problems.intervals import PROBABILITIES, Interval
 from precisionlab.problems.quantities import Pdf
+from precisionlab.problems.support import Support
 from precisionlab.problems.variables import Calculus, Terms
 
 _MOST_DEEPENINGS = 7
 _SPARE_BITS = 16
+_ANY_TAIL = 2.0**-8
 
 
 def _applies(problem: Problem) -> bool:
@@ -36,7 +42,7 @@ def _applies(problem: Problem) -> bool:
     return (
         x is not None
         and has_cases(x)
-        and (isinstance(problem, Pdf) or isinstance(x, Combination) or is_discrete_family(x))
+        and (isinstance(problem, Pdf) or isinstance(x, Combination | OwnCases) or is_discrete_family(x))
     )
 
 
@@ -111,7 +117,20 @@ def density_ceiling(x: Variable) -> arb:
 
 class _DensityCeiling(Calculus[arb]):
     def of(self, x: Variable) -> arb:
-        return super().of(x) if x.has_density else arb(0)
+        if not x.has_density:
+            return arb(0)
+        if isinstance(x, OwnCases) and x.has_cases and x.conditions_its_cases:
+            return self._of_cases(x)
+        return super().of(x)
+
+    def _of_cases(self, x: Variable) -> arb:
+        """A case that is conditioned on an event has a greater density than the operand that it came from."""
+        try:
+            found = cases(x, arb(_ANY_TAIL), NEVER)
+        except UnableError:
+            return INFINITY
+        each = [least(self.of(case)) for case in found.masses if isinstance(case, Variable)]
+        return INFINITY if found.omitted_support else max(each, default=arb(0))
 
     def refuse(self, what: str) -> arb:
         return INFINITY
@@ -131,7 +150,24 @@ class _DensityCeiling(Calculus[arb]):
         return max(least(self.of(part)) for part in parts)
 
     def sum(self, terms: Terms) -> arb:
-        return least(*(self.of(term) for term, _ in terms if not term.has_atoms))
+        if any(not term.has_atoms for term, _ in terms):
+            return least(*(self.of(term) for term, _ in terms if not term.has_atoms))
+        return max(least(self.of(term)) for term, _ in terms)
+
+    def extreme(self, terms: Terms, side: int) -> arb:
+        return sum((copies * self.of(term) for term, copies in terms), arb(0))
+
+    def order_statistic(self, base: Variable, n: int, k: int) -> arb:
+        return n * self.of(base)
+
+    def truncated(self, base: Variable, limits: Support) -> arb:
+        law = law_of(base)
+        if law is None or not law.has_tails:
+            return INFINITY
+        return self.of(base) / as_arb(chance_within(law, BallBackend(ctx.prec), limits))
+
+    def compound(self, base: Variable, count: Variable) -> arb:
+        return self.of(base)
 
     def product(self, terms: Terms) -> arb:
         # A whole factor other than 0 can only spread the density out.

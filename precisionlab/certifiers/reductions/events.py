@@ -6,12 +6,13 @@ from functools import partial
 from flint import arb
 
 from precisionlab.certifiers.base import Request
-from precisionlab.errors import UnableError
+from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.atoms import may_be_atom
 from precisionlab.problems.intervals import Interval
 from precisionlab.problems.quantities import Cdf, Pmf, Prob, Sf
 from precisionlab.problems.support import Support
+from precisionlab.problems.variables import Condition
 
 _LAST_RESORTS = ("polynomial", "bracket")
 
@@ -42,6 +43,16 @@ def without_a_last_resort(request: Request, prove: Callable[[], arb]) -> arb:
     if any(last in name for name in request.relied_on[before:] for last in _LAST_RESORTS):
         raise UnableError("a simpler problem needs a last resort, which can take the whole")
     return value
+
+
+def require_possible(condition: Condition, request: Request) -> None:
+    """Raises InputError if the event has probability 0, and UnableError if it may have."""
+    x, limits, message = condition
+    probability = chance(x, Interval(limits.lower, limits.upper, True, True), request)
+    if probability.is_zero():
+        raise InputError(message)
+    if not probability > 0:
+        raise UnableError("the probability between the limits of a truncation could not be told from 0")
 
 
 def chance(x: Variable | Constant, interval: Interval, request: Request, bits: int | None = None) -> arb:

@@ -10,11 +10,13 @@ from typing import NamedTuple
 from flint import arb
 
 from precisionlab.certifiers.base import Request
-from precisionlab.certifiers.reductions.cases import Outcome, cases, has_cases
+from precisionlab.certifiers.reductions.proved_law import ProvedLaw
 from precisionlab.errors import UnableError
+from precisionlab.operations.cases import Outcome, cases, has_cases
 from precisionlab.operations.kinds import Map
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.balls import INFINITY
+from precisionlab.problems.laws.law import Law
 from precisionlab.problems.node import brief
 from precisionlab.problems.quantities import Pdf
 from precisionlab.problems.support import WHOLE_LINE
@@ -37,6 +39,10 @@ class Share(NamedTuple):
         if self.sides != {-side}:
             return self.value
         return arb(0) if self.is_at_an_end else self.value.union(0)
+
+
+def law_from_proofs(x: Variable, request: Request) -> Law | None:
+    return x.law_from([ProvedLaw(operand, request, _limit_sides) for operand in x.children])
 
 
 def density_share(x: Variable, point: Constant, request: Request, direction: int = 1) -> Share:
@@ -81,8 +87,12 @@ def _limit_sides(x: Variable | Constant, point: Constant, request: Request) -> s
     # No branch of a power reaches 0, but a case may end there.
     if isinstance(x, Map) and (found := list(x.preimages(point))):
         return {turn * side for at, _, turn in found for side in _limit_sides(x.base, at, request)}
+    if x.is_continuous_inside:
+        return set()
+    if law := law_from_proofs(x, request):
+        return law.limit_sides(point)
     if not has_cases(x):
-        if x.is_continuous_inside or isinstance(x, Map):
+        if isinstance(x, Map):
             return set()
         raise UnableError(f"it is not known whether the density of {brief(x)} jumps there")
     parts: Iterable[Outcome] = x.children if x.as_mixture() else _cases_near(x, point, request)

@@ -1,12 +1,14 @@
 """A function of one variable, or a mixture, in terms of what it is made from."""
 
+from collections.abc import Sequence
+
 from flint import arb
 
 from precisionlab.certifiers.base import MOST_OF_THE_TIME, Certifier, Request
 from precisionlab.certifiers.expressions import exactly, known_variable
 from precisionlab.certifiers.reductions.events import chance, one_of_many
 from precisionlab.certifiers.reductions.jumps import Share, added, density_share
-from precisionlab.errors import UnableError
+from precisionlab.errors import InputError, UnableError
 from precisionlab.operations.kinds import Map
 from precisionlab.problems import Constant, Problem, Variable
 from precisionlab.problems.balls import ball
@@ -52,14 +54,23 @@ def _change_of_variable(problem: Problem, request: Request) -> arb:
     return _probability(x, Interval.of(problem), request)
 
 
-def _parts(problem: Problem) -> tuple[tuple[Variable, Constant], ...]:
-    x = _variable(problem)
-    return (x and x.as_mixture()) or ()
+def parts_of(x: Variable | None) -> Sequence[tuple[Variable, Constant | Problem]]:
+    """With the probability of each, as a number or as a problem."""
+    try:
+        return (x and (x.as_mixture() or x.split())) or ()
+    except InputError:
+        return ()
+
+
+def weighed_parts(x: Variable | None, request: Request) -> list[tuple[Variable, arb]]:
+    return [(part, ball(p) if isinstance(p, Constant) else request.aside().prove(p)) for part, p in parts_of(x)]
 
 
 def _mixture(problem: Problem, request: Request) -> arb:
-    parts = [(part, ball(weight)) for part, weight in _parts(problem)]
+    parts = weighed_parts(_variable(problem), request)
     if isinstance(problem, Pdf):
+        if len(dense := [(part, weight) for part, weight in parts if part.has_density]) == 1:
+            return Share(request.prove(problem.of(dense[0][0]))).times(dense[0][1]).value
         return added([density_share(part, problem.x, request).times(weight) for part, weight in parts])
     of = chance if len(parts) <= _MOST_PARTS_TO_BRACKET else one_of_many
     return sum((weight * of(part, Interval.of(problem), request) for part, weight in parts), arb(0))
@@ -75,7 +86,7 @@ CHANGE_OF_VARIABLE = Certifier(
 MIXTURE = Certifier(
     "mixture",
     "the weighted sum over the parts",
-    lambda problem: bool(_parts(problem)),
+    lambda problem: bool(parts_of(_variable(problem))),
     exactly(_mixture),
     share=MOST_OF_THE_TIME,
 )

@@ -8,12 +8,15 @@ from dataclasses import dataclass
 from flint import arb
 
 from precisionlab.certifiers.base import Request
+from precisionlab.certifiers.reductions.events import chance
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.balls import ball
 from precisionlab.problems.constants import ONE
+from precisionlab.problems.intervals import Interval
 from precisionlab.problems.problem import Problem
 from precisionlab.problems.quantities import LaplaceTransform, Moment
+from precisionlab.problems.support import Support
 from precisionlab.problems.variables import Calculus, Terms
 
 _ROUGH_BITS = 4
@@ -74,6 +77,23 @@ class _MomentCeiling(Calculus[arb]):
 
     def mixture(self, parts: Sequence[Variable], weights: Sequence[Constant]) -> arb:
         return sum((ball(weight) * self.of(part) for part, weight in zip(parts, weights, strict=True)), arb(0))
+
+    def extreme(self, terms: Terms, side: int) -> arb:
+        """It is one of the draws."""
+        return sum((copies * self.of(term) for term, copies in terms), arb(0))
+
+    def order_statistic(self, base: Variable, n: int, k: int) -> arb:
+        return n * self.of(base)
+
+    def truncated(self, base: Variable, limits: Support) -> arb:
+        event = Interval(limits.lower, limits.upper, True, True)
+        return self.of(base) / chance(base, event, self.request, _ROUGH_BITS)
+
+    def compound(self, base: Variable, count: Variable) -> arb:
+        """As for a sum, given the count."""
+        if self.r < 0:
+            return super().compound(base, count)
+        return moment_ceiling(count, self.r + 1, self.request) * self.of(base)
 
     def affine(self, base: Variable, scale: Constant, shift: Constant) -> arb:
         if shift != 0 and self.r < 0:

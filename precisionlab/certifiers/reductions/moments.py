@@ -8,10 +8,10 @@ from flint import arb, ctx
 from precisionlab.backends import BallBackend, as_arb, as_number
 from precisionlab.certifiers.base import MOST_OF_THE_TIME, Certifier, Request
 from precisionlab.certifiers.expressions import exactly, known_variable
-from precisionlab.certifiers.reductions.cases import cases, has_cases
 from precisionlab.certifiers.reductions.events import without_a_last_resort
 from precisionlab.certifiers.reductions.moment_bounds import moment_ceiling, unlikely_part
 from precisionlab.errors import InputError, UnableError
+from precisionlab.operations.cases import cases, has_cases
 from precisionlab.problems import Constant, Problem, Variable, constant
 from precisionlab.problems.balls import ball
 from precisionlab.problems.facts import Derivation

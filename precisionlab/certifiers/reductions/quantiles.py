@@ -218,6 +218,9 @@ def _quantile(x: Variable, p: Constant, request: Request) -> arb:
         return request.prove(Quantile(logarithm, p)).exp()
     if exponential := x.as_logarithm():
         return request.prove(Quantile(exponential, p)).log()
+    if censored := x.as_censored():
+        rest, bar, side = censored
+        return (arb.max if side > 0 else arb.min)(request.prove(Quantile(rest, p)), ball(bar))
     return Search(x, p, request).run()
 
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from precisionlab.backends import Array, Backend, Number, get_backend
 from precisionlab.errors import UnsupportedError
@@ -15,6 +15,13 @@ from precisionlab.problems.support import Support
 
 Formula = Callable[[Backend, Point], Number]
 HALF = ONE / 2
+
+
+class Tails(NamedTuple):
+    """The probabilities on the two sides of a point, each to relative accuracy."""
+
+    below: Number
+    above: Number
 
 
 class Law(ABC):
@@ -63,6 +70,11 @@ class Law(ABC):
     def left_tail(self, b: Backend, x: Point, upper: bool) -> Number:
         """The limit of `tail` from the left: P(X >= x) or P(X < x). A law with atoms overrides this."""
         return self.tail(b, x, upper)
+
+    def tails(self, b: Backend, x: Point, left: bool = False) -> Tails:
+        """Both values of `tail`, or of `left_tail`."""
+        tail = self.left_tail if left else self.tail
+        return Tails(tail(b, x, False), tail(b, x, True))
 
     def between(self, b: Backend, low: Constant, high: Constant, left: bool = False) -> Number:
         """P(low < X <= high), or P(low <= X < high) if `left`, however narrow the interval."""

@@ -7,14 +7,16 @@ from flint import acb, arb
 from precisionlab.problems.balls import INFINITY, Z, ball
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.pieces.piece import Envelope, Exponent, Piece, Pieces, Point, decaying
+from precisionlab.problems.support import Support
 
 
-class Half(Piece):
-    """What lies on one side of 0, of a piece that has 0 inside it."""
+class Restricted(Piece):
+    """What lies of a piece between two cuts inside it. None leaves the piece's own end."""
 
-    def __init__(self, base: Piece, side: int) -> None:
-        self.base, self.side, self.cost = base, side, base.cost
-        self.lower, self.upper = (base.lower, ZERO) if side < 0 else (ZERO, base.upper)
+    def __init__(self, base: Piece, lower: Constant | None, upper: Constant | None) -> None:
+        self.base, self.cost = base, base.cost
+        self.lower, self.upper = base.lower if lower is None else lower, base.upper if upper is None else upper
+        self.cuts = {side: None if cut is None else ball(cut) for side, cut in ((-1, lower), (1, upper))}
 
     def density(self, x: arb) -> arb:
         return self.base.density(x)
@@ -23,12 +25,22 @@ class Half(Piece):
         return self.base.size(z)
 
     def mass(self, a: Point, b: Point) -> arb:
-        if self.side < 0:
-            return self.base.mass(a, arb(0) if b is None else b)
-        return self.base.mass(arb(0) if a is None else a, b)
+        return self.base.mass(self.cuts[-1] if a is None else a, self.cuts[1] if b is None else b)
 
     def envelope(self, side: int, x: arb) -> Envelope | None:
-        return self.base.envelope(side, x) if side == self.side else Envelope(self.size(acb(x.union(0))), arb(0))
+        cut = self.cuts[side]
+        return self.base.envelope(side, x) if cut is None else Envelope(self.size(acb(x.union(cut))), arb(0))
+
+
+def restricted(pieces: Pieces, lower: Constant | None, upper: Constant | None) -> Pieces:
+    """What lies of them between two limits."""
+    found: Pieces = []
+    for weight, piece in pieces:
+        common = Support(piece.lower, piece.upper).within(Support(lower, upper))
+        if common and (common.lower is None or common.upper is None or common.lower < common.upper):
+            cuts = [None if end == piece.end(side) else end for side, end in ((-1, common.lower), (1, common.upper))]
+            found.append((weight, piece if cuts == [None, None] else Restricted(piece, *cuts)))
+    return found
 
 
 class Image(Piece):
@@ -169,10 +181,9 @@ class LogImage(Image):
 
 def magnitudes(pieces: Pieces) -> list[tuple[arb, int, Piece]]:
     """From the pieces of X to those of |X|, each with its weight and the sign that X has on it."""
-    found: list[tuple[arb, int, Piece]] = []
-    for weight, piece in pieces:
-        signs = [side for side in (-1, 1) if (end := piece.end(side)) is None or end.sign() == side]
-        for sign in signs:
-            part = piece if len(signs) == 1 else Half(piece, sign)
-            found.append((weight, sign, part if sign > 0 else AffineImage(part, -ONE)))
-    return found
+    return [
+        (weight, sign, part if sign > 0 else AffineImage(part, -ONE))
+        for piece in pieces
+        for sign in (-1, 1)
+        for weight, part in restricted([piece], *(ZERO, None)[::sign])
+    ]

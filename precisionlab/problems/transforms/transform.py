@@ -191,7 +191,7 @@ class Repeated(Transform):
         return Decay(decay.size.upper() ** self.n, decay.power * self.n)
 
     def height(self, c: arb) -> arb:
-        return (self._one(c) if self.n > _MANY_COPIES else self.base.height(c)).upper() ** self.n
+        return self._raised(Decay.flat(self._one(c) if self.n > _MANY_COPIES else self.base.height(c))).size
 
     def on_line(self, c: arb, t: arb) -> Decay:
         decay = self.base.on_line(c, t)
@@ -209,7 +209,7 @@ class Repeated(Transform):
         return self._raised(decay)
 
     def on_box(self, box: acb) -> arb:
-        return self.base.on_box(box).upper() ** self.n
+        return self._raised(Decay.flat(self.base.on_box(box))).size
 
     def on_wedge(self, t: arb, slope: arb) -> Decay:
         return self._raised(self.base.on_wedge(t, slope))

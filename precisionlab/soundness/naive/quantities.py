@@ -8,7 +8,10 @@ from mpmath import mp
 from precisionlab.soundness.naive.boxes import box, orthant
 from precisionlab.soundness.naive.integration import HUGE, TOLERANCE, Number, UnsureError, exp, minus
 from precisionlab.soundness.naive.measures import Measure
+from precisionlab.soundness.naive.selections import between, is_rough, tails
 from precisionlab.soundness.naive.variables import Variable, rough
+
+_REACH, _HALVINGS = 500, 80
 
 
 def _summed(x: Variable, counts: Callable[[Number], bool], of_measure: Callable[[Measure], Number]) -> acb:
@@ -45,6 +48,29 @@ def excess(x: Variable, p: Number, at: Number) -> acb:
     return prob(x, -mp.inf, at) - rough(p) if p <= 0.5 else rough(1 - p, 2 * mp.eps) - prob(x, at, mp.inf)
 
 
+def _stop_loss(x: Variable, d: Number) -> acb:
+    return Variable(lambda: between(x, d, mp.inf), x.omitted).mean_of(lambda t: minus(t, d))
+
+
+def _expected_shortfall(x: Variable, p: Number) -> acb:
+    """The quantile by bisection on a scale that is logarithmic on both sides of 0, and the mean loss above it."""
+
+    def point(position: Number) -> Number:
+        return mp.sinh(position) * mp.exp(-_REACH / 2)
+
+    def is_past(at: Number) -> bool:
+        below, above = tails(x, at)
+        return bool(below >= p if p < 0.5 else above <= 1 - p)
+
+    low, high = -mp.mpf(_REACH), mp.mpf(_REACH)
+    if is_rough(x) or is_past(point(low)) or not is_past(point(high)):
+        raise UnsureError("the quantile cannot be found")
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_past(point(middle)) else (middle, high)
+    return rough(point(high), point(high) - point(low)) + _stop_loss(x, point(high)) / rough(1 - p, 2 * mp.eps)
+
+
 QUANTITIES: dict[str, Callable[..., acb]] = {
     "cdf": lambda x, at: prob(x, -mp.inf, at),
     "sf": lambda x, at: prob(x, at, mp.inf),
@@ -59,6 +85,8 @@ QUANTITIES: dict[str, Callable[..., acb]] = {
     "isf": lambda x, p, at: rough(p) - prob(x, at, mp.inf) if p <= 0.5 else excess(x, 1 - p, at),
     "mean": lambda x: x.moment(1),
     "var": lambda x: x.moment(2) - x.moment(1) ** 2,
+    "stop_loss": _stop_loss,
+    "expected_shortfall": _expected_shortfall,
     "moment": lambda x, k: x.moment(int(k)),
     "laplace_transform": lambda x, s: x.transform(s),
     "chf": lambda x, w: x.transform(-1j * w),

@@ -14,7 +14,8 @@ from precisionlab.soundness.naive.families import FAMILIES
 from precisionlab.soundness.naive.integration import Number, UnsureError, minus
 from precisionlab.soundness.naive.quantities import QUANTITIES
 from precisionlab.soundness.naive.scipy_stats import TEXTBOOK
-from precisionlab.soundness.naive.variables import Variable, iid_sum, mixture, repeated
+from precisionlab.soundness.naive.selections import maximum, minimum, order_statistic, random_sum, truncate
+from precisionlab.soundness.naive.variables import Variable, mixture, repeated
 
 BREAKDOWNS = _RAISES, _UNREADABLE, _TOO_LONG = "it raises", "it cannot be read", "it takes too long"
 """How the reasons begin that say that the oracle did not run, as against its giving no trustworthy value."""
@@ -38,7 +39,11 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **FAMILIES,
     **QUANTITIES,
     "Mixture": mixture,
-    "iid_sum": iid_sum,
+    "iid_sum": random_sum,
+    **dict.fromkeys(("maximum", "max"), maximum),
+    **dict.fromkeys(("minimum", "min"), minimum),
+    "order_statistic": order_statistic,
+    "truncate": truncate,
     "iid_product": lambda x, n: repeated(operator.mul, x, n),
     "exp": lambda x: x.exp() if isinstance(x, Variable) else mp.exp(x),
     "log": lambda x: x.log() if isinstance(x, Variable) else mp.log(x),

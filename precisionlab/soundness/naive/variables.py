@@ -78,7 +78,7 @@ class Variable:
         return Variable(parts, self.omitted)
 
     def __add__(self, other: Any) -> "Variable":
-        y = other if isinstance(other, Variable) else atoms([other], [mp.one])
+        y = as_variable(other)
         return replace(
             _joined(self, y, lambda s, t: minus(s, -t), lambda m, t: m.affine(mp.one, t), added),
             moment_rule=lambda k: sum(
@@ -88,7 +88,7 @@ class Variable:
         )
 
     def __mul__(self, other: Any) -> "Variable":
-        y = other if isinstance(other, Variable) else atoms([other], [mp.one])
+        y = as_variable(other)
         return replace(
             _joined(self, y, operator.mul, lambda m, t: m.affine(t, mp.zero) if t else t, multiplied),
             moment_rule=lambda k: self.moment(k) * y.moment(k),
@@ -118,7 +118,12 @@ def continuous(measure: Measure, sum_rule: Callable[[int], Variable] | None = No
     return Variable(lambda: [(mp.one, measure)], sum_rule=sum_rule)
 
 
-def mixture(parts: list[Variable], weights: list[Number]) -> Variable:
+def as_variable(x: Any) -> Variable:
+    return x if isinstance(x, Variable) else atoms([x], [mp.one])
+
+
+def mixture(given: list[Any], weights: list[Number]) -> Variable:
+    parts = list(map(as_variable, given))
     pairs = [(weight, x) for weight, x in zip(weights, parts, strict=True) if weight]
     return Variable(
         lambda: ((weight * share, part) for weight, x in pairs for share, part in x.parts),
