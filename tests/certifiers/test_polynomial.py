@@ -61,6 +61,7 @@ def test_thirty_digits():
         (f"cdf(iid_sum({U}, 5), 1/3)", "closed-form"),
         (f"prob({U} + Uniform(0, sqrt(2)) - {E}, -0.3, 0.7)", "contour"),
         (f"pdf(iid_sum({U}, 4), 1.7)", "closed-form"),
+        ("cdf(ChiSquared(sqrt(2), 1) + Gumbel(0, 1), 2)", "quadrature"),
         ("cdf(iid_sum(Weibull(1.5, 1), 3), 1)", "series"),
         ("sf(iid_sum(LogNormal(0, 0.5), 4), 9)", "contour"),
         (f"pdf(Gamma(0.5, scale=1) + Gamma(2.5, scale=3) + {N}, 2)", "contour"),

@@ -51,6 +51,8 @@ def _probability(x: Variable, event: Interval, climb: Climb) -> Iterator[Ball]:
             raise
         except (UnableError, InputError):
             pass
+        if 0 < climb.missing < math.inf:
+            yield from climb.plain(read, climb.plain_bits)
     yield from climb.plain(read)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
+from flint import arb
+
 from precisionlab.certifiers.base import SPARE_BITS, Request
 from precisionlab.certifiers.polynomial.calculus import Models, models
 from precisionlab.certifiers.polynomial.cells import grade
@@ -20,7 +22,7 @@ _MARGIN_BITS = 4
 _GROWTH = 1.5
 _LONGEST_STRIDE = 3.5
 _BITS_OF_A_STALL = 256
-_MOST_FAR_ATTEMPTS = 8
+_USUAL_LOSS = 18
 _MOST_TILTED_LOSS = 48
 _LEAST_POWER, _LIKELY_POWER = 1.8, 2.8
 """The time of a model grows as a power of its bits."""
@@ -77,19 +79,30 @@ class Climb:
             raise OutOfTimeError("the time ran out")
         return _stepped(bits - _BITS_STEP + 1)
 
-    def far(self, read: Callable[[Modeller, Models], Ball], has_exact_operands: bool) -> Iterator[Ball]:
-        """The operands are modelled finely, and their tilted sum only as finely as the answer is wanted."""
-        bits, fine = FIRST_BITS, 3 * FIRST_BITS
-        for _ in range(_MOST_FAR_ATTEMPTS):
+    def far(self, read: Callable[[Modeller, Models], arb], has_exact_operands: bool) -> Iterator[Ball]:
+        """The operands are modelled finely, and their tilted sum only as finely as the answer is wanted.
+
+        It stops where a plain model of the whole would do no worse.
+        """
+        bits, fine, most = FIRST_BITS, 2 * FIRST_BITS, _stepped(self.wanted + _MOST_TILTED_LOSS)
+        while fine <= _MOST_BITS:
             yield from self.attempt(partial(read, Modeller(grade(bits), self.deadline)), fine)
-            if (missing := self.missing) <= 0 or (has_exact_operands and bits >= self.wanted + _MOST_TILTED_LOSS):
+            if (missing := self.missing) <= 0 or (bits == most and (has_exact_operands or fine >= self.plain_bits)):
                 return
             if missing < math.inf:
-                bits, fine = _stepped(bits + missing + _MARGIN_BITS), _stepped(fine + missing + 2 * _MARGIN_BITS)
+                bits = min(_stepped(bits + missing + _MARGIN_BITS), most)
+                fine = max(fine, min(_stepped(fine + missing + 2 * _MARGIN_BITS), self.plain_bits))
+                if not has_exact_operands and self.plain_bits <= bits + FIRST_BITS:
+                    return
             elif has_exact_operands:
-                bits = _stepped(_GROWTH * bits)
+                bits = min(_stepped(_GROWTH * bits), most)
             else:
-                bits, fine = bits + _BITS_STEP, _stepped(_GROWTH * fine + _BITS_STEP)
-            bits = min(bits, _stepped(self.wanted + _MOST_TILTED_LOSS))
-            if (fine := max(fine, bits + FIRST_BITS)) > _MOST_BITS:
-                return
+                bits, fine = min(bits + _BITS_STEP, most), _stepped(_GROWTH * fine + _BITS_STEP)
+            fine = max(fine, bits + FIRST_BITS)
+
+    @property
+    def plain_bits(self) -> int:
+        """About what a plain model needs for a probability; more than it can have until the size is known."""
+        if self.best is None or self.missing == math.inf:
+            return 2 * _MOST_BITS
+        return _stepped(self.wanted - float(self.best.abs_upper().log()) / math.log(2) + _USUAL_LOSS)

@@ -32,6 +32,8 @@ class _GammaFamily(GammaLike):
     def standard_form(self) -> Variable:
         if self.mixing.sign() == 0:
             return affine(unit_gamma(self.gamma_shape) ** (1 / self.p), self.scale)
+        if isinstance(self, ChiSquared):
+            return self  # built anew, an irrational df would be spelled differently each time
         variate = ChiSquared(2 * self.gamma_shape, 2 * self.mixing)
         return affine(variate ** (1 / self.p), self.scale / 2 if self.p == 1 else (self.scale**2 / 2).sqrt())
 
