@@ -1,4 +1,4 @@
-"""python benchmarks/run.py [NAME...]: run bench_NAME.py or `growth`, or all and then rewrite the docs' tables."""
+"""python benchmarks/run.py [NAME...]: run bench_NAME.py, `growth` or `proofs`, or all and rewrite the docs' tables."""
 
 import importlib
 import os
@@ -14,6 +14,7 @@ FOLDER = Path(__file__).parent
 sys.path.insert(0, str(FOLDER.parent))
 
 import growth  # noqa: E402
+import proofs  # noqa: E402
 from harness import Comparison, best_seconds  # noqa: E402
 
 from precisionlab.running.files import write_atomically  # noqa: E402
@@ -57,6 +58,10 @@ def growth_table() -> str:
     return table(GROWTH_COLUMNS, map(growth.row, range(len(growth.GROWTHS))))
 
 
+def proofs_table() -> str:
+    return table(proofs.COLUMNS, map(proofs.row, proofs.TARGETS))
+
+
 def rewrite(marker: str, text: str) -> None:
     between = re.compile(rf"(<!-- {marker} -->\n).*(<!-- end of {marker} -->)", re.DOTALL)
     write_atomically(PAGE, between.sub(lambda match: f"{match[1]}{text}\n{match[2]}", PAGE.read_text()))
@@ -64,15 +69,17 @@ def rewrite(marker: str, text: str) -> None:
 
 def main(names: list[str]) -> None:
     known = sorted(path.stem.removeprefix("bench_") for path in FOLDER.glob("bench_*.py"))
-    if unknown := set(names) - {*known, "growth"}:
-        sys.exit(f"There is no benchmark {min(unknown)!r}. Choose from {', '.join(known)} and growth.")
+    tables = {"growth": growth_table, "proofs": proofs_table}
+    if unknown := set(names) - {*known, *tables}:
+        sys.exit(f"There is no benchmark {min(unknown)!r}. Choose from {', '.join([*known, *tables])}.")
     if names:
-        speed_table(name for name in names if name != "growth")
-        if "growth" in names:
-            growth_table()
+        speed_table(name for name in names if name not in tables)
+        for name in sorted(tables.keys() & names):
+            tables[name]()
     else:
         rewrite("benchmarks", f"{machine()}\n\n{speed_table(known)}")
-        rewrite("growth", growth_table())
+        for name, measure in tables.items():
+            rewrite(name, measure())
 
 
 if __name__ == "__main__":

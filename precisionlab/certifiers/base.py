@@ -78,6 +78,8 @@ class Certifier:
     """It proves this many of almost anything, given the time. Those before it then get a short first turn."""
     is_quick: Callable[[Problem], bool] = lambda problem: False
     """Whether it applies, and proves a double's digits sooner than a method could plan for them."""
+    goes_first: Callable[[Problem, int], bool] = lambda problem, bits: False
+    """Whether, for that many bits of a problem to which it applies, it is faster than those before it."""
 
     def balls(self, problem: Problem, request: Request) -> Iterator[Ball]:
         yield from self.refine(problem, request) if self.refine else [self.enclose(problem, request)]

@@ -50,6 +50,7 @@ class _Turn(NamedTuple):
 
 def _turns(problem: Problem, bits: int, certifiers: Sequence[Certifier]) -> list[_Turn]:
     applicable = [each for each in certifiers if each.applies(problem)]
+    applicable.sort(key=lambda each: not each.goes_first(problem, bits))
     safe = max((i for i, each in enumerate(applicable) if each.usual_bits >= bits), default=0)
     return [_Turn(c.name, bits, c.is_last_resort, i < safe and c.share is None) for i, c in enumerate(applicable)]
 

@@ -12,6 +12,7 @@ from precisionlab.certifiers.contour import CONTOUR, LINEAR_FORM
 from precisionlab.certifiers.polynomial import climb
 from precisionlab.certifiers.polynomial.certifier import POLYNOMIAL
 from precisionlab.certifiers.prover import prove
+from precisionlab.certifiers.reductions import STRADDLE
 from precisionlab.deadline import Deadline
 from precisionlab.errors import CertificationError, OutOfTimeError, UnableError
 from precisionlab.solving.certification import certify_watched
@@ -168,3 +169,10 @@ def test_a_slow_certifier_gets_a_short_turn_before_the_models_and_a_full_one_aft
     with pytest.raises(OutOfTimeError):
         prove(pl.parse(f"cdf({N} * {U}, 1)"), 100, Deadline.after(10_000), [slow, last])
     assert turns[:3] == [("slow", 20), ("polynomial", 92), ("slow", 70)]
+
+
+def test_a_quantile_of_a_sum_with_power_tails_comes_from_one_model():
+    problem = pl.parse("quantile(iid_sum(Pareto(2.5, 1), 3), 0.99)")
+    proof = prove(problem, 16, Deadline())
+    assert proof.certifier == "polynomial"
+    assert proof.ball.overlaps(prove(problem, 16, Deadline(), [STRADDLE]).ball)

@@ -20,6 +20,7 @@ from precisionlab.certifiers.polynomial.readings import quantile, whole_moment
 from precisionlab.certifiers.polynomial.transforms import laplace_transform
 from precisionlab.certifiers.reductions.moment_bounds import moment_ceiling
 from precisionlab.errors import InputError, OutOfTimeError, UnableError
+from precisionlab.families.base import Family
 from precisionlab.operations.kinds import Combination
 from precisionlab.problems import Constant, Problem, Variable, constant
 from precisionlab.problems.balls import Ball, ball
@@ -27,6 +28,7 @@ from precisionlab.problems.intervals import PROBABILITIES, Interval
 from precisionlab.problems.quantities import Moment, Pdf, Quantile, Transform
 
 _USUAL_BITS = 140
+_FEW_TERMS = range(3, 1000)
 _FAR_BITS = 20
 """A probability below 2^-this is worth the tilt."""
 _SPARE_BITS_OF_A_POINT = 64
@@ -68,8 +70,12 @@ def _quantile(x: Variable, p: Constant, climb: Climb) -> Iterator[Ball]:
         bits = min(climb.wanted + 4, built.modeller.grade.bits + _SPARE_BITS_OF_A_POINT)
         return quantile(built.of(x), p, bits, climb.deadline)
 
-    depth = -float(ball(p * (1 - p)).log()) / math.log(2)
-    return climb.plain(read, FIRST_BITS + (depth if depth > _FAR_BITS / 2 else 0))
+    return climb.plain(read, FIRST_BITS + max(_depth(p) - _FAR_BITS / 2, 0))
+
+
+def _depth(p: Constant) -> float:
+    """About the bits by which the smaller tail is below 1."""
+    return -float((p * (1 - p)).ball(FIRST_BITS).log()) / math.log(2)
 
 
 def _moment(x: Variable, k: int, climb: Climb, request: Request) -> Iterator[Ball]:
@@ -114,6 +120,20 @@ def _variable(problem: Problem) -> Variable | None:
     return x if not isinstance(problem, Pdf) or core.as_sum() or core.as_product() else None
 
 
+def _goes_first(problem: Problem, bits: int) -> bool:
+    """One model beats a search by contours, each of which loses the bits of a power tail."""
+    if not isinstance(problem, Quantile) or (x := _variable(problem)) is None:
+        return False
+    terms = x.as_affine()[0].as_sum() or ()
+    if sum(copies for _, copies in terms) not in _FEW_TERMS or bits + _depth(problem.p) > _USUAL_BITS:
+        return False
+    try:
+        orders = [term.moments_below if isinstance(term, Family) else None for term, _ in terms]
+        return all(order is not None and order >= 1 for order in orders)
+    except (UnableError, InputError):
+        return False
+
+
 def _refine(problem: Problem, request: Request) -> Iterator[Ball]:
     x, climb = _variable(problem), Climb(request)
     assert x is not None
@@ -141,4 +161,5 @@ POLYNOMIAL = Certifier(
     refine=_refine,
     share=MOST_OF_THE_TIME,
     usual_bits=_USUAL_BITS,
+    goes_first=_goes_first,
 )
