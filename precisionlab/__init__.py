@@ -27,14 +27,26 @@ def _look_up(name: str) -> object:
             globals().setdefault(key, _for_any_thread(key, value) if isinstance(value, FunctionType) else value)
         globals()["__all__"] = sorted(public)
     if name not in globals():
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        raise _missing(name)
     return globals()[name]
 
 
+def _missing(name: str) -> AttributeError:
+    message = f"module {__name__!r} has no attribute {name!r}"
+    if name.startswith("_"):
+        return AttributeError(message)
+    from precisionlab.errors import UnknownAttributeError
+    from precisionlab.language.guesses import pointer
+
+    advice = pointer(name, in_text=False)
+    return UnknownAttributeError(f"{message}: {advice}") if advice else AttributeError(message)
+
+
 def _for_any_thread(name: str, function: FunctionType) -> object:
+    from precisionlab.calls import checked
     from precisionlab.threads import exclusive
 
-    wrapper = exclusive(function)
+    wrapper = exclusive(checked(name, function))
     wrapper.__module__, wrapper.__qualname__ = __name__, name  # where pickle finds it
     return wrapper
 

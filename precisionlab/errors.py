@@ -20,6 +20,14 @@ class InputError(PrecisionLabError, ValueError):
     """A problem, setting or file is wrong."""
 
 
+class CallError(InputError, TypeError):
+    """A call has arguments that the function does not take, or lacks one."""
+
+
+class UnknownAttributeError(InputError, AttributeError):
+    """The package has what was asked for, under another name."""
+
+
 class LimitError(InputError):
     """The input is past one of the limits in `precisionlab.limits`."""
 

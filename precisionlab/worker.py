@@ -35,7 +35,7 @@ Job = Callable[[], Iterable[T]]
 IS_USED = sys.platform == "linux" and not os.environ.get("PRECISIONLAB_IN_PROCESS")
 """Elsewhere a fork is missing or unsafe. Jobs then run in this process, and only their own checks stop them."""
 
-_GRACE_SECONDS = 0.6
+GRACE_SECONDS = 0.6
 """For a job that has seen its deadline to hand over what it has."""
 _IDLE_SECONDS = 5
 _MOST_BYTES_SENT = 20_000
@@ -61,7 +61,7 @@ def stream(job: Job[T], deadline: Deadline, until: Callable[[T], Deadline] | Non
     if worker is None:
         yield from job()
         return
-    last = stop = Deadline(deadline.at + _GRACE_SECONDS)
+    last = stop = Deadline(deadline.at + GRACE_SECONDS)
     is_finished = False
     try:
         while not is_finished:

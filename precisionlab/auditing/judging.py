@@ -13,7 +13,7 @@ from precisionlab.auditing.result import Audit, CheckedRow
 from precisionlab.auditing.submissions import Submission
 from precisionlab.backends import BallBackend
 from precisionlab.problems import Constant, Real, parameters
-from precisionlab.references.finding import DEFAULT_DIGITS, find_references
+from precisionlab.references.finding import DEFAULT_DIGITS, shared_references
 from precisionlab.results.accuracy import relative_error
 from precisionlab.results.decimals import log10
 from precisionlab.results.enclosure import Enclosure, as_ball
@@ -56,8 +56,8 @@ class Standard:
         return standard
 
     def judge(self, template: str, submissions: Sequence[Submission], runner: Runner) -> Audit:
-        wanted = dict.fromkeys((each.problem for each in submissions if each.problem), digits_for(self.rtol))
-        references = find_references(wanted, runner, self.timeout)
+        problems = (each.problem for each in submissions if each.problem)
+        references = shared_references(problems, digits_for(self.rtol), runner, self.timeout)
         rows = (
             self._row(number, each, references.get(each.problem) if each.problem else None)
             for number, each in enumerate(submissions, 1)

@@ -1,8 +1,9 @@
 """What a certifier is: a way to prove a ball round the true value of a problem."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any, overload
+from typing import Any, TypeVar, overload
 
 from flint import arb
 
@@ -11,6 +12,8 @@ from precisionlab.deadline import Aim, Deadline
 from precisionlab.problems import Problem
 from precisionlab.problems.balls import Ball
 from precisionlab.problems.quantities import Transform
+
+T = TypeVar("T")
 
 SPARE_BITS = 12
 """Asked for beyond the need, so that the first attempt is nearly always the last."""
@@ -80,6 +83,32 @@ class Certifier:
     """Whether it applies, and proves a double's digits sooner than a method could plan for them."""
     goes_first: Callable[[Problem, int], bool] = lambda problem, bits: False
     """Whether, for that many bits of a problem to which it applies, it is faster than those before it."""
+    at_once: Callable[[Sequence[Problem], Request], Sequence[Ball | None]] | None = None
+    """Balls for those that are instant, among problems that differ only in their arguments after the variable."""
+    shares_work: bool = False
+    """Whether it keeps in `SHARED` what other points can reuse. It must apply at every point or at none."""
 
     def balls(self, problem: Problem, request: Request) -> Iterator[Ball]:
         yield from self.refine(problem, request) if self.refine else [self.enclose(problem, request)]
+
+
+@dataclass
+class Shared:
+    """What the points of one quantity of one variable have in common, while they are being proved."""
+
+    kept: dict[Hashable, Any] = field(default_factory=dict)
+    certifier: Certifier | None = None
+    """The one that `shares_work` and applies."""
+    most_terms: int | None = None
+    """While that one is tried before its turn, the length of a sum beyond which it should leave the point to others."""
+
+    def run(self, step: Callable[[], T]) -> T:
+        token = SHARED.set(self)
+        try:
+            return step()
+        finally:
+            SHARED.reset(token)
+
+
+SHARED: ContextVar[Shared | None] = ContextVar("shared", default=None)
+"""None for a problem on its own."""

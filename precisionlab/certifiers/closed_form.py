@@ -1,10 +1,12 @@
 """The exact formula, evaluated in balls."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from flint import ctx
+import numpy as np
+from flint import arb, ctx
 
-from precisionlab.backends import BallBackend, Number
+from precisionlab.backends import BallBackend, Number, as_arb
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.deadline import Deadline
 from precisionlab.families.base import Family
@@ -13,6 +15,7 @@ from precisionlab.problems.balls import Ball
 from precisionlab.problems.constants import Constant
 from precisionlab.problems.exact import formula
 from precisionlab.problems.quantities import AtPoint
+from precisionlab.problems.variables import simplify
 
 _INSTANT_BITS = 200
 _LEAST_MODEST, _GREATEST_MODEST = 1e-30, 10_000
@@ -45,7 +48,11 @@ def _enclose(problem: Problem, request: Request) -> Ball:
 
 
 def _is_modest(x: Constant) -> bool:
-    return x == 0 or _LEAST_MODEST < abs(x.ball(16)) <= _GREATEST_MODEST
+    return _is_modest_ball(x.ball(16))
+
+
+def _is_modest_ball(x: arb) -> bool:
+    return x.is_zero() or _LEAST_MODEST < abs(x) <= _GREATEST_MODEST
 
 
 def _is_instant(problem: Problem, bits: int) -> bool:
@@ -57,10 +64,29 @@ def _is_instant(problem: Problem, bits: int) -> bool:
     return is_modest and formula(problem) is not None
 
 
+def _at_once(problems: Sequence[Problem], request: Request) -> list[Ball | None]:
+    """A family's formula on an array of balls. At an end of the support it would miss the limit, so those are left."""
+    found: list[Ball | None] = [None] * len(problems)
+    if not isinstance(first := problems[0], AtPoint) or not isinstance(family := simplify(first.variable), Family):
+        return found
+    if not (family.has_density or family.is_count):
+        return found
+    b = _WatchedBackend(ctx.prec, request.deadline)
+    lower, upper = (as_arb(b.real(end)) for end in family.support.ends)
+    points = {k: as_arb(b.real(each.x)) for k, each in enumerate(problems) if isinstance(each, AtPoint)}
+    inside = [k for k, x in points.items() if lower < x < upper and _is_modest_ball(x)]
+    if inside and isinstance(one := problems[inside[0]], AtPoint) and _is_instant(one.of(family), request.bits):
+        values = getattr(family, first.name)(b, np.array([points[k] for k in inside], dtype=object))
+        for k, value in zip(inside, values, strict=True):
+            found[k] = value
+    return found
+
+
 CLOSED_FORM = Certifier(
     "closed-form",
     "exact rewriting, then the formula in balls",
     lambda problem: formula(problem) is not None,
     _enclose,
     is_instant=_is_instant,
+    at_once=_at_once,
 )

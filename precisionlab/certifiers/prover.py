@@ -21,7 +21,7 @@ from precisionlab.problems.quantities import Quantity
 from precisionlab.problems.variables import Condition
 from precisionlab.threads import alone
 
-_WORKING_GUARD_BITS = 32
+WORKING_GUARD_BITS = 32
 _MOST_EXTRA_BITS = 2**16
 _MOST_FRUITLESS_ATTEMPTS = 3
 _SHARE_OF_TIME = 0.7
@@ -62,7 +62,7 @@ def _share(certifier: Certifier, is_short: bool, remaining: float) -> float:
 
 
 @dataclass
-class _Search:
+class Search:
     """How far the search has come. It pickles, so that it outlives a worker."""
 
     bits: int
@@ -72,7 +72,7 @@ class _Search:
     best: Proof | None = None
     failures: dict[str, UnableError | UndecidedError] = field(default_factory=dict)
 
-    def steps(self, problem: Problem, deadline: Deadline, certifiers: Sequence[Certifier]) -> Iterator["_Search"]:
+    def steps(self, problem: Problem, deadline: Deadline, certifiers: Sequence[Certifier]) -> Iterator["Search"]:
         """Goes on to the end, and yields itself whenever there is something to keep."""
         if problem.is_user_defined:
             raise UnableError("nothing can be proved about a user's own density")
@@ -115,6 +115,14 @@ class _Search:
             elif failed.aim > _FEW_BITS and (self.best is None or good_bits(self.best.ball) < _FEW_BITS):
                 self.turns.append(failed._replace(aim=_FEW_BITS))
 
+    def tell(self, watch: Callable[[str, float], None] | None) -> None:
+        if watch and self.turns:
+            watch(self.turns[0].name, max(good_bits(self.best.ball), 0) if self.best else 0)
+
+    def annotate(self, interrupt: KeyboardInterrupt) -> None:
+        if self.best is not None:
+            interrupt.add_note(f"interrupted: the best enclosure so far is {self.best.ball.str(self.bits // 3)}")
+
     def result(self) -> Proof:
         if self.best is None:
             timed_out = any(isinstance(error, OutOfTimeError) for error in self.failures.values())
@@ -128,7 +136,7 @@ def prove(problem: Problem, bits: int, deadline: Deadline, certifiers: Sequence[
 
     It runs in this process, and so keeps to the deadline only as well as the certifiers check it.
     """
-    search = _Search(bits)
+    search = Search(bits)
     with alone():
         for _ in search.steps(problem, deadline, CERTIFIERS if certifiers is None else certifiers):
             pass
@@ -147,47 +155,58 @@ def prove_in_time(
     `watch` is told of the certifier at work, and of the good bits so far.
     """
     first = next(each for each in CERTIFIERS if only in (None, each.name))
-    if not problem.is_user_defined and not _conditions(problem) and first.is_instant(problem, bits):
+    if not problem.is_user_defined and not open_conditions(problem) and first.is_instant(problem, bits):
         with alone(), suppress(UnableError, UndecidedError):
             moment = Deadline.after(min(deadline.remaining / 4, _INSTANT_SECONDS))
             for proof in _attempts(first, problem, bits, moment):
                 if good_bits(proof.ball) >= bits:
                     return proof
-    search = _Search(bits)
+    return resume(Search(bits), None, problem, deadline, only, watch)
+
+
+def resume(
+    search: Search,
+    stopped_by: UnableError | None,
+    problem: Problem,
+    deadline: Deadline,
+    only: str | None,
+    watch: Callable[[str, float], None] | None,
+) -> Proof:
+    """Takes a search to its end, from its start or from where its worker was stopped."""
     while True:
+        if stopped_by is not None:
+            if not search.turns and search.best is None:
+                raise stopped_by
+            if search.turns:
+                search.fail_turn(stopped_by)
+            if not search.turns or deadline.remaining <= 0:
+                return search.result()
         try:
             job = partial(_steps, search, problem, deadline, only)
             for step in worker.stream(job, deadline, until=lambda step: step.end_of_turn):
-                search = step
-                if watch and step.turns:
-                    watch(step.turns[0].name, max(good_bits(step.best.ball), 0) if step.best else 0)
+                (search := step).tell(watch)
         except (OutOfTimeError, worker.WorkerLostError) as error:
-            if not search.turns and search.best is None:
-                raise
-            if search.turns:
-                search.fail_turn(error)
-            if search.turns and deadline.remaining > 0:
-                continue
+            stopped_by = error
+            continue
         except KeyboardInterrupt as interrupt:
-            if search.best is not None:
-                interrupt.add_note(f"interrupted: the best enclosure so far is {search.best.ball.str(bits // 3)}")
+            search.annotate(interrupt)
             raise
         return search.result()
 
 
-def _steps(search: "_Search", problem: Problem, deadline: Deadline, only: str | None) -> Iterator["_Search"]:
+def _steps(search: "Search", problem: Problem, deadline: Deadline, only: str | None) -> Iterator["Search"]:
     return search.steps(problem, deadline, [each for each in CERTIFIERS if only in (None, each.name)])
 
 
-def _conditions(problem: Problem) -> list[Condition]:
+def open_conditions(problem: Problem) -> list[Condition]:
     found = problem.variable.conditions if isinstance(problem, Quantity) else ()
     return [condition for condition in found if condition not in _POSSIBLE]
 
 
 def _require_defined(problem: Problem, deadline: Deadline) -> None:
     """A quantity of an undefined variable has no ball, even where the support alone would give one."""
-    for condition in _conditions(problem):
-        with BallBackend(_FEW_BITS + _WORKING_GUARD_BITS).scope():
+    for condition in open_conditions(problem):
+        with BallBackend(_FEW_BITS + WORKING_GUARD_BITS).scope():
             require_possible(condition, Request(_BITS_OF_A_SIGN, deadline, prove))
         _POSSIBLE.add(condition)
 
@@ -199,7 +218,7 @@ def _attempts(certifier: Certifier, problem: Problem, bits: int, deadline: Deadl
         request = Request(aim, deadline, prove)
         balls = certifier.balls(problem, request)
         while True:
-            with BallBackend(aim + _WORKING_GUARD_BITS).scope():
+            with BallBackend(aim + WORKING_GUARD_BITS).scope():
                 if (found := next(balls, None)) is None:
                     break
             if (accuracy := good_bits(ball := found)) > float("-inf"):

@@ -83,6 +83,8 @@ class Named(Variable):
 
     declared: ClassVar[tuple[Parameter, ...]] = ()
     printed_as: ClassVar[str]
+    r_name: ClassVar[str]
+    """What follows d, p or q in R, unless that is its name in SciPy or its own in lower case."""
     __signature__: ClassVar[inspect.Signature | None] = None
 
     def __init_subclass__(cls) -> None:
@@ -115,10 +117,7 @@ class Named(Variable):
         return [each.read(f"{cls.__name__}'s {each.name}", given.arguments[each.name]) for each in cls.declared]
 
     def __init__(self, *arguments: Real, **named: Real) -> None:
-        try:
-            given = _signature(self.declared).bind(*arguments, **named)
-        except TypeError as error:
-            raise TypeError(f"{self._callee()}: {error}") from None
+        given = _signature(self.declared).bind(*arguments, **named)
         given.apply_defaults()
         required, optional = [], {}
         for each in self.declared:
@@ -135,6 +134,10 @@ class Named(Variable):
 
     def _callee(self) -> str:
         return self.printed_as
+
+    def _seal_call(self, *arguments: object, **named: object) -> None:
+        self._keep_mean_callable()
+        super()._seal_call(*arguments, **named)
 
     def _derive(self) -> None:
         """Checks the parameters against each other, and sets what follows from them."""

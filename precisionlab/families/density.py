@@ -26,10 +26,13 @@ class Density(ContinuousFamily):
     Two Density objects are equal only if one is a copy of the other.
     """
 
+    usage = "Density(name, function, support=(None, None), order_at_zero=None)"
     support: Support = WHOLE_LINE
     is_user_defined, is_known, has_tails = True, False, False
 
-    def __new__(cls, name: str = "", function: Any = None, support: Any = None, order_at_zero: Any = None) -> Any:
+    def __new__(
+        cls, name: str = "", function: Any = None, support: Any = None, order_at_zero: Any = None, *_: Any, **__: Any
+    ) -> Any:
         is_half_line = support is not None and _read_support(support).is_non_negative
         return super().__new__(HalfLineDensity if is_half_line else cls)
 

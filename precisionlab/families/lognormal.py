@@ -36,6 +36,7 @@ class LogNormal(HalfLineFamily):
 
     mu = AnyReal(typical=(-2, 2))
     sigma = Positive(typical=(0.1, 2))
+    r_name = "lnorm"
     cgf_domain = Support(None, ZERO)
 
     order_at_zero = None

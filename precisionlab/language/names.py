@@ -1,10 +1,10 @@
 """The names of the problem language, from the families, operations and quantities that declare them."""
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
 from precisionlab import families, operations
+from precisionlab.calls import usage
 from precisionlab.families.base import Family
 from precisionlab.families.declaration import Named
 from precisionlab.language.own_density import from_density
@@ -35,14 +35,4 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 def signature(name: str) -> str:
     """How a call is written, such as `Gamma(shape, scale= or rate=)`."""
-    if usage := getattr(FUNCTIONS[name], "usage", None):
-        return str(usage)
-    parameters = inspect.signature(FUNCTIONS[name]).parameters.values()
-    alternatives = [p.name for p in parameters if p.default is None]
-    shown = [p.name if p.default is p.empty else f"{p.name}={p.default}" for p in parameters if p.default is not None]
-    shown = [
-        "..." if any(p.name == each and p.kind == p.VAR_POSITIONAL for p in parameters) else each for each in shown
-    ]
-    if alternatives:
-        shown.append(" or ".join(f"{alternative}=" for alternative in alternatives))
-    return f"{name}({', '.join(shown)})"
+    return usage(name, FUNCTIONS[name])

@@ -1,14 +1,17 @@
 """Reads the problem language. It calls only the functions listed here and never runs the text as code."""
 
-import inspect
 import math
 import operator
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from precisionlab import limits
+from precisionlab.calls import checked
 from precisionlab.errors import InputError, as_typed, unknown_name
+from precisionlab.language.guesses import pointer
 from precisionlab.language.names import CONSTANTS, FUNCTIONS, signature
 from precisionlab.language.scipy_names import scipy_call, scipy_name_in, usage
 from precisionlab.language.tokens import Token, error_at, tokenize
@@ -32,6 +35,8 @@ def parse(text: str, /, **bindings: Any) -> Any:
 def as_problem(problem: Problem | str) -> Problem:
     """A problem, or the text of one."""
     value = parse(problem) if isinstance(problem, str) else problem
+    if isinstance(value, np.ndarray):
+        raise InputError("an array is not one problem: write a free name in place of the list, and give it the values")
     if not isinstance(value, Problem):
         example = f"cdf({brief(value)}, 1)" if isinstance(value, Variable) else "cdf(Normal(0, 1), 1)"
         raise InputError(f"{brief(value)} is not a problem: ask for a quantity, as in {example}")
@@ -201,10 +206,8 @@ class _Parser:
         if (in_scipy := scipy_name_in(name)) is not None:
             return scipy_call(in_scipy, *self.arguments(")"))
         if name not in FUNCTIONS:
+            if advice := pointer(name, in_text=True):
+                raise InputError(f"unknown name {name!r}: {advice}")
             raise unknown_name("name", name, FUNCTIONS, "`precisionlab list` shows the known ones")
         positional, named = self.arguments(")", takes_text=name == "from_density")
-        try:
-            inspect.signature(FUNCTIONS[name]).bind(*positional, **named)
-        except TypeError as error:
-            raise InputError(f"{name}: {brief(error)}; write {signature(name)}") from None
-        return FUNCTIONS[name](*positional, **named)
+        return checked(name, FUNCTIONS[name])(*positional, **named)

@@ -44,6 +44,9 @@ def tokenize(text: str) -> list[Token]:
                 raise error_at(text, position, "quotes have no meaning but round the formula of from_density")
             if not match:
                 raise error_at(text, position, f"add a {plain[position]} to close this one")
+        if not match and re.match(r"\.[a-z]", plain[position : position + 2]):
+            advice = "write the quantity first, as in cdf(Normal(0, 1), x) or sf(Normal(0, 1), x)"
+            raise error_at(text, position, f"the character '.' has no meaning here: {advice}")
         if not match:
             raise error_at(text, position, f"the character {text[position]!r} has no meaning in a problem")
         if match.lastgroup != "skip":

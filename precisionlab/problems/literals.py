@@ -36,6 +36,10 @@ def read_decimal(text: str) -> Fraction:
 
 def read_number(x: Any) -> Fraction:
     """A float stands for its shortest decimal, and an mpmath number for its binary value."""
+    if isinstance(x, float) and math.isfinite(x):  # the commonest, by a quicker way
+        return Fraction(*Decimal(shortest_decimal(x)).as_integer_ratio())
+    if isinstance(x, np.ndarray) and not x.ndim and not np.ma.is_masked(x):
+        return read_number(np.asarray(x)[()])
     if isinstance(x, Rational):
         return Fraction(int(x.numerator), int(x.denominator))
     if isinstance(x, str):

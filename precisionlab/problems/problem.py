@@ -2,10 +2,11 @@
 
 from typing import ClassVar
 
+from precisionlab.calls import Checked
 from precisionlab.problems.node import Node
 
 
-class Problem(Node):
+class Problem(Checked, Node):
     """An immutable, hashable value whose text parses back to it."""
 
     name: ClassVar[str]

@@ -6,19 +6,30 @@ from typing import Any, Self
 
 from precisionlab.errors import InputError
 from precisionlab.problems import parameters
+from precisionlab.problems.arrays import broadcast
 from precisionlab.problems.complex_constants import ComplexConstant, complex_constant, complex_parts
 from precisionlab.problems.constants import Constant, Real, constant
 from precisionlab.problems.enumeration import finite_law
 from precisionlab.problems.facts import Derivation
 from precisionlab.problems.heavy_tails import lacks_upper_mean
 from precisionlab.problems.laws.raw_moments import weighted_sum
-from precisionlab.problems.node import brief
+from precisionlab.problems.node import Node, brief
 from precisionlab.problems.orthant import NormalBox, Orthant
 from precisionlab.problems.problem import Problem
 from precisionlab.problems.variables import Variable, simplify, variable
 
 
-class Quantity(Problem):
+class Elementwise(Problem):
+    """Given arrays in place of single arguments, its constructor makes a numpy array of problems."""
+
+    def __new__(cls, *arguments: Any, **named: Any) -> Any:
+        for value in (*arguments, *named.values()):
+            if not isinstance(value, Node | float | int) and parameters.is_list(value):
+                return broadcast(cls.name, cls, *arguments, **named)
+        return super().__new__(cls)
+
+
+class Quantity(Elementwise):
     """A number that belongs to one variable."""
 
     variable: Variable
@@ -322,7 +333,7 @@ class Chf(Transform):
         self._of(X, self.w)
 
 
-class GmraEpsilon(Problem):
+class GmraEpsilon(Elementwise):
     """The accuracy bound of the Gaussian multiresolution analysis, θ3(0, exp(-3π²/(4 alpha))) - 1"""
 
     name, bounds = "gmra_epsilon", (0, None)

@@ -12,10 +12,12 @@ from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from flint import arb
 
+from precisionlab.calls import Checked
 from precisionlab.deadline import NEVER, Deadline
 from precisionlab.errors import InputError, UnsupportedError
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real, is_real
 from precisionlab.problems.facts import Derivation, Masses, RandomVariance, Symmetry
+from precisionlab.problems.habits import Habits
 from precisionlab.problems.laws.law import Law
 from precisionlab.problems.literals import exact_base
 from precisionlab.problems.node import Node, brief
@@ -52,8 +54,11 @@ class Condition(NamedTuple):
     """What to say if it does not."""
 
 
-class Variable(Node, ABC):
-    """A real random variable. Combine variables and numbers with `+ - * / **` and `abs`."""
+class Variable(Checked, Node, Habits, ABC):
+    """A real random variable. Combine variables and numbers with `+ - * / **` and `abs`.
+
+    As in SciPy, it has pdf, pmf, cdf, sf, their logarithms, ppf, isf, mean, var, std and moment.
+    """
 
     has_atoms: bool
     """Whether some single value may have positive probability."""

@@ -1,6 +1,6 @@
 """Getting reference values: stored ones where they are tight enough, and new proofs otherwise."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ from precisionlab.references.files import stored_reference
 from precisionlab.results.enclosure import Enclosure
 from precisionlab.running.isolation import Failure
 from precisionlab.running.runner import Runner, Task
-from precisionlab.solving.certification import certify
+from precisionlab.solving.certification import certify, certify_each
 
 DEFAULT_DIGITS = 30
 DEFAULT_SECONDS = 60
@@ -45,6 +45,27 @@ def certify_all(wanted: list[tuple[Problem, int]], runner: Runner, timeout: floa
         else:
             outcomes.append(Enclosure(problem, Snapshot.from_json(result["snapshot"]), result["certifier"], digits))
     return outcomes
+
+
+def _certify_together(problems: list[Problem], digits: int, runner: Runner, timeout: float | None) -> list[Enclosure]:
+    proved = []
+    for done, (_, outcome) in enumerate(certify_each(problems, digits, timeout), 1):
+        if runner.progress:
+            runner.progress("proving references", done, len(problems))
+        proved.append(outcome.enclosure if isinstance(outcome, CertificationError) else outcome)
+    return [each for each in proved if isinstance(each, Enclosure)]
+
+
+def shared_references(
+    problems: Iterable[Problem], digits: int, runner: Runner, timeout: float | None
+) -> dict[Problem, Enclosure]:
+    """As `find_references`. Unless they are spread over processes or stored one by one, the proofs share their work."""
+    wanted = dict.fromkeys(problems, digits)
+    if runner.jobs or runner.executor or runner.store:
+        return find_references(wanted, runner, timeout)
+    found = {problem: stored for problem in wanted if (stored := stored_reference(problem, digits))}
+    proved = _certify_together([problem for problem in wanted if problem not in found], digits, runner, timeout)
+    return found | {each.problem: each for each in proved if each.digits}
 
 
 def find_references(

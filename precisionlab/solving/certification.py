@@ -1,58 +1,117 @@
 """Proving a value to a number of digits."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, overload
+
+from numpy.typing import NDArray
 
 from precisionlab import limits
 from precisionlab.backends import Snapshot
 from precisionlab.certifiers import CERTIFIERS
-from precisionlab.certifiers.prover import prove_in_time
-from precisionlab.deadline import Deadline
+from precisionlab.certifiers.prover import good_bits
+from precisionlab.certifiers.together import prove_each
 from precisionlab.errors import CertificationError, InputError, UnableError, unknown_name
-from precisionlab.language import as_problem
+from precisionlab.language import as_problem, parse
 from precisionlab.problems import Problem, parameters
+from precisionlab.problems.arrays import as_array, shaped
+from precisionlab.problems.node import brief
 from precisionlab.results.enclosure import Enclosure
 
+Outcome = Enclosure | CertificationError | InputError
 
-def certify(
+_SURE_BITS = 4
+"""With these to spare, the printed ball has the digits asked for."""
+
+
+@overload
+def certify(  # type: ignore[overload-overlap]
     problem: Problem | str, digits: int = 30, timeout: float | None = 60, certifier: str | None = None
-) -> Enclosure:
+) -> Enclosure: ...
+@overload
+def certify(
+    problem: NDArray[Any], digits: int = 30, timeout: float | None = 60, certifier: str | None = None
+) -> NDArray[Any]: ...
+@overload
+def certify(
+    problem: Iterable[Problem | str], digits: int = 30, timeout: float | None = 60, certifier: str | None = None
+) -> list[Enclosure]: ...
+def certify(problem: Any, digits: int = 30, timeout: float | None = 60, certifier: str | None = None) -> Any:
     """Prove the value to that many significant digits, within `timeout` seconds (None for no limit).
 
     Always computes; stored references are not consulted. `certifier` names the only one to try.
     Raises CertificationError, which carries the best enclosure, when fewer digits could be proved.
+
+    A list or an array of problems gives a list or an array of enclosures, and they share their work. The timeout is
+    then for each. If any falls short, the error carries them all, with None where no digit was proved.
+
+    >>> import precisionlab as pl
+    >>> pl.certify(pl.cdf(pl.Uniform(0, 4), [1, 2])).astype(float)
+    array([0.25, 0.5 ])
     """
-    return certify_watched(problem, digits, timeout, certifier, None)
+    problems, arranged = problems_in(problem)
+    best: list[Enclosure | None] = [None] * len(problems)
+    short: dict[int, str] = {}
+    for index, outcome in certify_each(problems, digits, timeout, certifier):
+        if isinstance(outcome, InputError):
+            raise outcome
+        if isinstance(outcome, CertificationError):
+            best[index], short[index] = outcome.enclosure, str(outcome)
+        else:
+            best[index] = outcome
+    if short:
+        message = short[first := min(short)]
+        if len(problems) > 1:
+            message = f"{len(short)} of {len(best)} fell short. The first is {brief(problems[first])}: {message}"
+        raise CertificationError(message, arranged(best))
+    return arranged(best)
 
 
-def certify_watched(
-    problem: Problem | str,
+def problems_in(given: Any) -> tuple[list[Problem], Callable[[Sequence[Any]], Any]]:
+    """The problems in a row, and a function that puts their results in the form in which they were given."""
+    value = parse(given) if isinstance(given, str) else given
+    if not parameters.is_list(value):
+        return [as_problem(value)], lambda results: results[0]
+    array = as_array("the problems", value)
+
+    def arranged(results: Sequence[Any]) -> Any:
+        return shaped(results, array.shape) if hasattr(value, "__array__") else shaped(results, array.shape).tolist()
+
+    return [as_problem(each) for each in array.flat], arranged
+
+
+def certify_each(
+    problems: Sequence[Problem],
     digits: int,
     timeout: float | None,
-    certifier: str | None,
-    tell: Callable[[str], None] | None,
-) -> Enclosure:
-    """`certify`, which tells how far it has come whenever that changes."""
+    certifier: str | None = None,
+    tell: Callable[[str], None] | None = None,
+) -> Iterator[tuple[int, Outcome]]:
+    """Each problem's index, with its enclosure or its error, as they finish. `tell` hears how far a proof has come."""
 
     def watch(name: str, bits: float) -> None:
         if tell:
             tell(f"{name}: {int(min(bits * math.log10(2), digits))} of {digits} digits")
 
-    problem = as_problem(problem)
     digits = parameters.count("digits", digits)
     limits.DIGITS.check(digits)
     check_timeout(timeout)
     if certifier is not None and certifier not in (names := [each.name for each in CERTIFIERS]):
         raise unknown_name("certifier", str(certifier), names)
-    try:
-        proof = prove_in_time(problem, math.ceil(digits * math.log2(10)) + 1, Deadline.after(timeout), certifier, watch)
-    except UnableError as error:
-        raise CertificationError(f"no digit could be proved ({error})") from None
-    enclosure = Enclosure(problem, Snapshot.of(proof.ball), proof.certifier, digits)
-    if enclosure.digits < digits:
-        message = f"only {enclosure.digits} of {digits} digits could be proved, by {proof.certifier}"
-        raise CertificationError(message, enclosure)
-    return enclosure
+    bits = math.ceil(digits * math.log2(10)) + 1
+    for index, proof in prove_each(problems, bits, timeout, certifier, watch):
+        if isinstance(proof, UnableError):
+            yield index, CertificationError(f"no digit could be proved ({proof})")
+            continue
+        if isinstance(proof, InputError):
+            yield index, proof
+            continue
+        enclosure = Enclosure(problems[index], Snapshot.of(proof.ball), proof.certifier, digits)
+        if good_bits(proof.ball) >= bits + _SURE_BITS or enclosure.digits >= digits:
+            yield index, enclosure
+        else:
+            message = f"only {enclosure.digits} of {digits} digits could be proved, by {proof.certifier}"
+            yield index, CertificationError(message, enclosure)
 
 
 def check_timeout(timeout: float | None) -> None:

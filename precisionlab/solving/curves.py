@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from precisionlab.errors import CertificationError, warn
+from precisionlab.errors import CertificationError, InputError, warn
 from precisionlab.problems import Problem
 from precisionlab.problems.node import brief
 from precisionlab.results.charts import values_panel
@@ -15,7 +15,7 @@ from precisionlab.results.panels import Panel
 from precisionlab.results.rows import Rows, with_inputs
 from precisionlab.results.status import Status
 from precisionlab.results.tables import aligned, html_lines, html_table
-from precisionlab.solving.certification import certify_watched
+from precisionlab.solving.certification import certify_each
 from precisionlab.solving.correct_rounding import nearest_double
 from precisionlab.solving.templates import Instance, axis, instances
 
@@ -103,20 +103,22 @@ def certify_points(
     certifier: str | None,
     progress: Callable[[str, int, int], None] | None = None,
 ) -> Curve:
-    enclosures: list[Enclosure | None] = []
-    messages: list[str | None] = []
+    problems, inputs = zip(*points, strict=True)
+    enclosures: dict[int, Enclosure | None] = {}
+    messages: dict[int, str] = {}
 
     def tell(doing: str) -> None:
-        if progress:
+        if progress and len(enclosures) < len(points):
             progress(doing, len(enclosures), len(points))
 
-    for point in points:
+    tell("proving")
+    for index, outcome in certify_each(problems, digits, timeout, certifier, tell):
+        if isinstance(outcome, InputError):
+            raise outcome
+        if isinstance(outcome, CertificationError):
+            enclosures[index], messages[index] = outcome.enclosure, str(outcome)
+        else:
+            enclosures[index] = outcome
         tell("proving")
-        try:
-            enclosure, message = certify_watched(point.problem, digits, timeout, certifier, tell), None
-        except CertificationError as error:
-            enclosure, message = error.enclosure, str(error)
-        enclosures.append(enclosure)
-        messages.append(message)
-    problems, inputs = zip(*points, strict=True)
-    return Curve(tuple(enclosures), title.strip(), problems, inputs, tuple(messages))
+    order = range(len(points))
+    return Curve(tuple(map(enclosures.get, order)), title.strip(), problems, inputs, tuple(map(messages.get, order)))

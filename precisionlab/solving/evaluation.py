@@ -1,31 +1,40 @@
 """One value by a method, named or not."""
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple, overload
 
 from precisionlab.backends import Backend, get_backend
 from precisionlab.errors import UnsupportedError, warn
-from precisionlab.language import as_problem
 from precisionlab.methods import Method, MethodLike, Settings, get_method
 from precisionlab.methods.distribution import UnresolvedWarning
 from precisionlab.problems import Problem
+from precisionlab.problems.node import brief
 from precisionlab.results.estimate import Estimate
 from precisionlab.results.status import Status
+from precisionlab.solving.certification import problems_in
 from precisionlab.solving.default_answer import default_answer, no_default, preferred_methods
 from precisionlab.solving.one_run import plan, run_planned, warn_if_long
 
 
+@overload
+def evaluate(  # type: ignore[overload-overlap]
+    problem: Problem | str, method: MethodLike | None = None, backend: str | Backend = "float64", **settings: Any
+) -> Estimate: ...
+@overload
 def evaluate(
-    problem: Problem | str,
-    method: MethodLike | None = None,
-    backend: str | Backend = "float64",
-    **settings: Any,
-) -> Estimate:
+    problem: Iterable[Any], method: MethodLike | None = None, backend: str | Backend = "float64", **settings: Any
+) -> Any: ...
+def evaluate(
+    problem: Any, method: MethodLike | None = None, backend: str | Backend = "float64", **settings: Any
+) -> Any:
     """The problem's value in the backend's arithmetic. `status` says what became of it.
 
     A named method runs as it is, and its failures are shown. With no method named the value has 12 digits on
     float64, and the same share of any other backend's: it is that of the first method that can vouch for them, or
     else the certified value rounded, with `method` set to "certified". Failing both, the best value found has the
     status "short", and comes with an UnresolvedWarning.
+
+    A list or an array of problems gives a list or an array of estimates.
 
     Raises InputError if the method cannot take the problem or the settings.
 
@@ -34,10 +43,12 @@ def evaluate(
     >>> f"{float(estimate):.9e}", estimate.method
     ('1.038037520e-05', 'certified')
     """
-    estimate = evaluate_with(as_problem(problem), method, backend, settings)
-    if estimate.status == Status.SHORT:
-        warn(str(estimate.message), UnresolvedWarning)
-    return estimate
+    problems, arranged = problems_in(problem)
+    estimates = [evaluate_with(each, method, backend, settings) for each in problems]
+    if short := [each for each in estimates if each.status == Status.SHORT]:
+        which = f"{len(short)} of {len(problems)} fell short. The first is {brief(short[0].problem)}: "
+        warn(which * (len(problems) > 1) + str(short[0].message), UnresolvedWarning)
+    return arranged(estimates)
 
 
 def evaluate_with(problem: Problem, method: MethodLike | None, backend: str | Backend, settings: Settings) -> Estimate:

@@ -4,7 +4,8 @@ from flint import acb, arb, ctx
 
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.contour.integrand import Integrand, working_precision
-from precisionlab.certifiers.contour.inversion import invert, mean_excess, mirrored
+from precisionlab.certifiers.contour.inversion import mean_excess, mirrored
+from precisionlab.certifiers.contour.reuse import invert_reusing
 from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import quantities
@@ -84,7 +85,10 @@ def _distribution(problem: Cdf | Sf | Pdf, located: Located, request: Request) -
     integrand = Integrand(
         located.transform, wide_ball(x - located.shift), int(not isinstance(problem, Pdf)), request.deadline
     )
-    return invert(mirrored(integrand) if isinstance(problem, Sf) else integrand, request.bits)
+    key = problem.name, problem.variable
+    return invert_reusing(key, mirrored(integrand) if isinstance(problem, Sf) else integrand, request.bits)
 
 
-CONTOUR = Certifier("contour", "the Laplace transform, inverted on a line or a hyperbola", _applies, _enclose)
+CONTOUR = Certifier(
+    "contour", "the Laplace transform, inverted on a line or a hyperbola", _applies, _enclose, shares_work=True
+)

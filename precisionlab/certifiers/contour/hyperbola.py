@@ -92,6 +92,8 @@ class Hyperbola(Contour):
         centre = (vertices[0] + scale * leans[0].sin()).mid()
         self.branch = Branch(integrand, centre, scale, (leans[0] + leans[1]) / 2)
         self.half_width = (leans[0] - leans[1]) / 2
+        least, greatest = (Branch(integrand, centre, scale, each).vertex for each in leans)
+        self.reach = (least, INFINITY) if integrand.x < 0 else (-INFINITY, greatest)
 
         self.peak = self.branch.panel_bound(0, 0)
         nats = max(float((self.peak / tolerance).log()), 16)

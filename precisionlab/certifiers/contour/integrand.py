@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 from flint import acb, arb, ctx
 
@@ -46,6 +47,8 @@ class Contour(ABC):
     step: arb
     peak: arb
     """About the integral of the integrand's modulus."""
+    reach: tuple[arb, arb]
+    """The least and the greatest Re s, on the contour and on the paths that its bounds use."""
 
     @abstractmethod
     def point(self, u: arb) -> tuple[acb, acb]:
@@ -68,17 +71,40 @@ class Contour(ABC):
         most_bits = whole(self.spread(tolerance), MOST_BITS, "bits") + guard
         share = tolerance / (self.step * (self.count + 1))
         total, bits = arb(0), most_bits
+        self._terms: list[acb] = []
         for k in range(self.count + 1):
             term = self._term(integrand, k, bits)
             if bits < most_bits and not term.rad() < share:
                 term = self._term(integrand, k, most_bits)
             with ctx.workprec(max(ctx.prec, most_bits + guard)):
-                total += term.real / (1 if k else 2)
+                self._terms.append(term if k else term / 2)
+                total += self._terms[-1].real
             # The terms shrink, so the next one is likely to need no more bits than this one did.
             needed = float((term.abs_upper() / share + 1).log() / arb.const_log2())
             bits = int(min(most_bits, needed + guard + _LEAST_BITS))
         error = self.discretisation_bound() + self.truncation_bound(self.count)
+        self._x, self._error = integrand.x, error
         return total * self.step / arb.pi() + arb(0, error.abs_upper())
+
+    def integral_at(self, x: arb) -> arb:
+        """At another point, from the terms of `integrate`. Each is multiplied by exp(s × the distance moved)."""
+        distance = x - self._x
+        if not (error := self.moved_bound(distance)).is_finite():
+            return arb("nan")
+        return self.moved_sum(distance) * self.step / arb.pi() + arb(0, error.abs_upper())
+
+    def moved_bound(self, distance: arb) -> arb:
+        """The bounds are integrals of the modulus, which grows by no more than the greatest |exp(s × distance)|."""
+        least, greatest = (end * distance for end in self.reach)
+        return self._error * (greatest if distance > 0 else least if distance < 0 else least.max(greatest)).exp()
+
+    def moved_sum(self, distance: arb) -> arb:
+        moved = (term * (s * distance).exp() for s, term in zip(self._nodes, self._terms, strict=True))
+        return sum(moved, acb(0)).real
+
+    @cached_property
+    def _nodes(self) -> list[acb]:
+        return [self.point(k * self.step)[0] for k in range(self.count + 1)]
 
     def _term(self, integrand: Integrand, k: int, bits: int) -> acb:
         with ctx.workprec(max(ctx.prec, working_precision(bits))):

@@ -14,10 +14,17 @@ from precisionlab.problems.constants import ONE
 from precisionlab.problems.transforms.survey import MOST_BITS, Valley, place_line, whole
 from precisionlab.problems.transforms.transform import Scaled
 
+Reading = Callable[[arb], arb]
+Keep = Callable[[Reading], None]
+
 _LEANS = (1.2, 0.7, 0.35, 0.15, 0.06, 0.02, 0.005)
 _LEAST_NATS = 12.0
 _DEEPEST_LOG = 1e24
 """Beyond this, the valley round the saddle point is narrower than the spacing of the floats that search it."""
+
+
+def _forget(reading: Reading) -> None:
+    pass
 
 
 def mirrored(integrand: Integrand) -> Integrand:
@@ -25,18 +32,24 @@ def mirrored(integrand: Integrand) -> Integrand:
     return replace(integrand, transform=Scaled(integrand.transform, -ONE), x=-integrand.x)
 
 
-def invert(integrand: Integrand, bits: int) -> arb:
-    """P(X <= x) or the density at x, from whichever tail is the smaller and has a strip to put a contour in."""
+def invert(integrand: Integrand, bits: int, most: int = MOST_POINTS, keep: Keep = _forget) -> arb:
+    """P(X <= x) or the density at x, from whichever tail is the smaller and has a strip to put a contour in.
+
+    `keep` is given the same as a function of x, from the terms of that contour, which has at most `most` of them.
+    """
     other = mirrored(integrand)
     lower, upper = valley_of(integrand), valley_of(other)
     if lower is not None and (upper is None or _log_share(lower) <= _log_share(upper)):
-        return _integral(integrand, lower, _estimate(integrand, lower) / 2**bits)
+        return _integral(integrand, lower, _estimate(integrand, lower) / 2**bits, most, keep)
     if upper is None:
         raise UnableError("both tails are heavy, so the transform converges only on the imaginary axis")
     if not integrand.poles:
-        return _integral(other, upper, _estimate(other, upper) / 2**bits)
+        tolerance = _estimate(other, upper) / 2**bits
+        return _integral(other, upper, tolerance, most, lambda read: keep(lambda x: read(-x)))
     tolerance, bound = arb(1) / 2**bits, other.chernoff_bound(upper.saddle)
-    return 1 - (bound.union(0) if bound < tolerance else _integral(other, upper, tolerance))
+    if bound < tolerance:
+        return 1 - bound.union(0)
+    return 1 - _integral(other, upper, tolerance, most, lambda read: keep(lambda x: 1 - read(-x)))
 
 
 def mean_excess(integrand: Integrand, mean_less_x: Callable[[], arb], bits: int) -> arb:
@@ -56,7 +69,7 @@ def valley_of(integrand: Integrand) -> Valley | None:
     return Valley.of(integrand.chernoff_bound, integrand.transform.right, start)
 
 
-def choose_contour(integrand: Integrand, valley: Valley, tolerance: arb) -> Contour:
+def choose_contour(integrand: Integrand, valley: Valley, tolerance: arb, most: int = MOST_POINTS) -> Contour:
     """The line, unless it is long and some hyperbola is less work."""
     peak = valley.level + ((1 - integrand.poles) * valley.saddle.log() if integrand.poles else valley.width.log())
     nats = max(float(peak - tolerance.log()), _LEAST_NATS)
@@ -67,7 +80,7 @@ def choose_contour(integrand: Integrand, valley: Valley, tolerance: arb) -> Cont
 
     def work(contour: Contour | None) -> float:
         """In points of the least precision."""
-        return contour.count * max(contour.spread(tolerance) / nats / 2, 1) ** 2 if contour else MOST_POINTS
+        return contour.count * max(contour.spread(tolerance) / nats / 2, 1) ** 2 if contour else most
 
     low = [station.c for station in stations if station.rise <= nats / 3]
     best: Contour | None = None
@@ -77,15 +90,20 @@ def choose_contour(integrand: Integrand, valley: Valley, tolerance: arb) -> Cont
         best = min(best, Hyperbola.planned(integrand, (low[0], low[-1]), lean, tolerance, int(work(best))), key=work)
     best = Line.planned(integrand, placement, width, tolerance, int(work(best))) or best
     if best is None:
-        raise UnableError(f"the transform decays too slowly: a contour would need over {MOST_POINTS:,} points")
+        raise UnableError(f"the transform decays too slowly: a contour would need over {most:,} points")
     return best
 
 
-def _integral(integrand: Integrand, valley: Valley, tolerance: arb) -> arb:
+def _integral(
+    integrand: Integrand, valley: Valley, tolerance: arb, most: int = MOST_POINTS, keep: Keep = _forget
+) -> arb:
     if not (abs(valley.level) < _DEEPEST_LOG and tolerance > 0 and tolerance.is_finite()):
         raise UnableError("the point is too far in the tail to place a contour")
     tolerance = tolerance.mid()
-    return choose_contour(integrand, valley, tolerance).integrate(integrand, tolerance)
+    contour = choose_contour(integrand, valley, tolerance, most)
+    value = contour.integrate(integrand, tolerance)
+    keep(contour.integral_at)
+    return value
 
 
 def _log_share(valley: Valley) -> arb:

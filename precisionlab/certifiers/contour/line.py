@@ -38,6 +38,7 @@ class Line(Contour):
     def __init__(self, integrand: Integrand, placement: Placement, width: arb, tolerance: arb) -> None:
         self.integrand, self.c = integrand, placement.centre.c
         left, right = placement.left.c, placement.right.c
+        self.reach = left, right
         self._sides = [
             (self.c - left, tilted_bound(integrand, left, width)),
             (right - self.c, tilted_bound(integrand, right, width)),

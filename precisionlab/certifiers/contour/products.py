@@ -51,4 +51,6 @@ def _enclose(problem: Cdf | Sf | Pdf, request: Request) -> arb:
     return outer_tail if isinstance(problem, Sf) == (side > 0) else 1 - outer_tail
 
 
-LOG_CONTOUR = Certifier("log-contour", "the contour, on the logarithm of a product", _applies, exactly(_enclose))
+LOG_CONTOUR = Certifier(
+    "log-contour", "the contour, on the logarithm of a product", _applies, exactly(_enclose), shares_work=True
+)

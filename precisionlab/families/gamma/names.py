@@ -111,6 +111,7 @@ class Exponential(PowerOfGamma):
     """Gamma with shape 1"""
 
     scale = Positive(typical=(0.1, 10))
+    r_name = "exp"
 
     def __init__(self, *, scale: Real | None = None, rate: Real | None = None) -> None:
         name, value = exactly_one("Exponential", scale=scale, rate=rate)
@@ -128,6 +129,7 @@ class ChiSquared(_GammaFamily):
 
     df = Positive(typical=(0.5, 30))
     ncp = NonNegative(typical=(0, 20), default=0)
+    r_name = "chisq"
 
     def _derive(self) -> None:
         self._define(self.df / 2, ONE, TWO, self.ncp / 2)
