@@ -158,6 +158,8 @@ _FAMILIES = {
 _OPERATIONS: dict[str, tuple[Callable[..., Variable], tuple[str, ...]]] = {
     "ShiftedScaledDistribution": (lambda x, loc, scale: scale * x + loc, ("loc", "scale")),
     "FoldedDistribution": (abs, ()),
+    "TruncatedDistribution": (operations.truncate, ("lb", "ub")),
+    "OrderStatisticDistribution": (operations.order_statistic, ("n", "r")),
 }
 _MAPS: dict[Any, Callable[..., Variable]] = {np.exp: operations.exp, np.log: operations.log}
 _POWERS: dict[str, Callable[..., Variable]] = {

@@ -1,8 +1,12 @@
 """The SciPy distributions that are expressions in our families."""
 
+from math import inf
+
 from precisionlab.families import (
     Beta,
+    BetaBinomial,
     ChiSquared,
+    Exponential,
     Gamma,
     GeneralizedGamma,
     Levy,
@@ -14,10 +18,11 @@ from precisionlab.families import (
 )
 from precisionlab.families.declaration import scipy_name
 from precisionlab.families.scipy_stats.kinds import require
-from precisionlab.operations import exp, log
-from precisionlab.problems.constants import ONE, Constant
-from precisionlab.problems.parameters import non_negative, positive
-from precisionlab.problems.variables import Variable
+from precisionlab.operations import exp, log, truncate
+from precisionlab.problems.constants import ONE, ZERO, Constant
+from precisionlab.problems.parameters import count, non_negative, positive
+from precisionlab.problems.support import End
+from precisionlab.problems.variables import Variable, variable_or_constant
 
 
 @scipy_name
@@ -99,3 +104,35 @@ def reciprocal(a: Constant, b: Constant) -> Variable:
 @scipy_name
 def foldnorm(c: Constant) -> Variable:
     return abs(Normal(non_negative("c", c), 1))
+
+
+@scipy_name
+def truncnorm(a: End, b: End) -> Variable:
+    return _truncated(Normal(0, 1), a, b)
+
+
+@scipy_name
+def truncexpon(b: End) -> Variable:
+    require(_is_below(ZERO, b), "b must be positive", b)
+    return truncate(Exponential(scale=1), 0, b)
+
+
+@scipy_name
+def truncweibull_min(c: Constant, a: Constant, b: End) -> Variable:
+    return _truncated(Weibull(positive("c", c), 1), non_negative("a", a), b)
+
+
+def _truncated(x: Variable, a: End, b: End) -> Variable:
+    require(_is_below(a, b), "a and b must have a < b", a, b)
+    return truncate(x, a, b)
+
+
+def _is_below(a: End, b: End) -> bool:
+    return a < b if isinstance(a, Constant) and isinstance(b, Constant) else a != inf and b != -inf
+
+
+@scipy_name
+def nhypergeom(M: Constant, n: Constant, r: Constant) -> Variable:
+    total, marked, failures = (count(name, value, least=0) for name, value in (("M", M), ("n", n), ("r", r)))
+    require(marked + failures <= total, f"n and r must add up to at most M = {M}", n, r)
+    return BetaBinomial(n, r, M - n - r + 1) if failures else variable_or_constant("r", r)
