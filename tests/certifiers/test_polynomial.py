@@ -176,3 +176,14 @@ def test_a_quantile_of_a_sum_with_power_tails_comes_from_one_model():
     proof = prove(problem, 16, Deadline())
     assert proof.certifier == "polynomial"
     assert proof.ball.overlaps(prove(problem, 16, Deadline(), [STRADDLE]).ball)
+
+
+@pytest.mark.parametrize("image", ["log({})", "1 / {}", "({} - 1)**0.5"])
+def test_an_atom_that_cannot_occur_needs_no_image(image):
+    larger, uniform = f"maximum(Bernoulli(0.5), {U} + Uniform(1, 2))", f"({U} + Uniform(1, 2))"
+    assert modelled(f"cdf({image.format(larger)}, 0.6)").overlaps(modelled(f"cdf({image.format(uniform)}, 0.6)"))
+
+
+def test_a_negative_moment_that_no_term_has():
+    """E[1/Gamma(3)] = 1/2"""
+    assert modelled(f"moment(1 / (iid_sum({E}, 2) + Gamma(1, scale=1 + 1e-30)), 1)", 10).contains(0.5)

@@ -12,7 +12,6 @@ from flint import arb
 from precisionlab.certifiers.base import MOST_OF_THE_TIME, Certifier, Request
 from precisionlab.certifiers.expressions import known_variable
 from precisionlab.certifiers.polynomial.calculus import Models
-from precisionlab.certifiers.polynomial.cells import edge
 from precisionlab.certifiers.polynomial.climb import FIRST_BITS, Climb
 from precisionlab.certifiers.polynomial.far import far_probability, has_far_route
 from precisionlab.certifiers.polynomial.pointwise import DensityAt
@@ -29,8 +28,8 @@ from precisionlab.problems.quantities import Moment, Pdf, Quantile, Transform
 
 _USUAL_BITS = 140
 _FEW_TERMS = range(3, 1000)
-_FAR_BITS = 20
-"""A probability below 2^-this is worth the tilt."""
+_USUAL_DEPTH = 10
+"""Of a level, in bits: the first model can place its quantile."""
 _SPARE_BITS_OF_A_POINT = 64
 _ORDERS = tuple(Fraction(eighths, 8) for eighths in (9, 12, 16, 32, 64, 128, 256))
 """Multiples of a moment's order, at which its tails are bounded."""
@@ -44,18 +43,19 @@ def _probability(x: Variable, event: Interval, climb: Climb) -> Iterator[Ball]:
     def read(built: Models) -> arb:
         return built.of(core).within(event).mass()
 
-    yield from climb.attempt(read, FIRST_BITS)
-    is_small = climb.best is None or not climb.best.real > edge(-_FAR_BITS, 1)
-    if climb.missing > 0 and is_small and has_far_route(core):
+    for bits in (FIRST_BITS, 2 * FIRST_BITS):
+        yield from climb.attempt(read, bits)
+        if climb.missing < math.inf:
+            break
+    if climb.missing == math.inf and has_far_route(core):
         try:
             yield from climb.far(partial(far_probability, core, event), all(each.has_pieces for each in core.children))
         except OutOfTimeError:
             raise
         except (UnableError, InputError):
             pass
-        if 0 < climb.missing < math.inf:
-            yield from climb.plain(read, climb.plain_bits)
-    yield from climb.plain(read)
+        bits = climb.plain_bits if 0 < climb.missing < math.inf else bits
+    yield from climb.plain(read, bits)
 
 
 def _density(x: Variable, at: Constant, climb: Climb) -> Iterator[Ball]:
@@ -70,7 +70,7 @@ def _quantile(x: Variable, p: Constant, climb: Climb) -> Iterator[Ball]:
         bits = min(climb.wanted + 4, built.modeller.grade.bits + _SPARE_BITS_OF_A_POINT)
         return quantile(built.of(x), p, bits, climb.deadline)
 
-    return climb.plain(read, FIRST_BITS + max(_depth(p) - _FAR_BITS / 2, 0))
+    return climb.plain(read, FIRST_BITS + max(_depth(p) - _USUAL_DEPTH, 0))
 
 
 def _depth(p: Constant) -> float:

@@ -22,6 +22,8 @@ _MARGIN_BITS = 4
 _GROWTH = 1.5
 _LONGEST_STRIDE = 3.5
 _BITS_OF_A_STALL = 256
+_DEEPEST_BITS = 512
+_FIRST_FINE_BITS = 104
 _USUAL_LOSS = 18
 _MOST_TILTED_LOSS = 48
 _LEAST_POWER, _LIKELY_POWER = 1.8, 2.8
@@ -62,6 +64,8 @@ class Climb:
         while self.missing > 0:
             if bits > _MOST_BITS:
                 raise UnableError(f"it would need a model of over {_MOST_BITS:,} bits")
+            if self.best is not None and self.missing == math.inf and bits > self.wanted + _DEEPEST_BITS:
+                raise UnableError("the value could not be told from 0")
             before = self.best
             yield from self.attempt(read, bits)
             if self.missing > 0 and before is not None and self.best is before and bits > _BITS_OF_A_STALL:
@@ -84,7 +88,7 @@ class Climb:
 
         It stops where a plain model of the whole would do no worse.
         """
-        bits, fine, most = FIRST_BITS, 2 * FIRST_BITS, _stepped(self.wanted + _MOST_TILTED_LOSS)
+        bits, fine, most = FIRST_BITS, _FIRST_FINE_BITS, _stepped(self.wanted + _MOST_TILTED_LOSS)
         while fine <= _MOST_BITS:
             yield from self.attempt(partial(read, Modeller(grade(bits), self.deadline)), fine)
             if (missing := self.missing) <= 0 or (bits == most and (has_exact_operands or fine >= self.plain_bits)):
@@ -92,8 +96,6 @@ class Climb:
             if missing < math.inf:
                 bits = min(_stepped(bits + missing + _MARGIN_BITS), most)
                 fine = max(fine, min(_stepped(fine + missing + 2 * _MARGIN_BITS), self.plain_bits))
-                if not has_exact_operands and self.plain_bits <= bits + FIRST_BITS:
-                    return
             elif has_exact_operands:
                 bits = min(_stepped(_GROWTH * bits), most)
             else:

@@ -76,18 +76,19 @@ class Model:
         return self.image(Constant.exp, (part.mapped(EXP) for part in self.parts))
 
     def log(self) -> "Model":
-        """Of a positive variable. Whatever the model has below 0 is error, and is dropped."""
-        return self.image(Constant.log, self.side(1, LOG))
+        """Of a positive variable. Whatever the model has at 0 or below is error, and is dropped."""
+        return self.between(ZERO, None, has_a=False).image(Constant.log, self.side(1, LOG))
 
     def abs(self) -> "Model":
         return self.image(abs, self.side(-1) + self.side(1))
 
     def power(self, exponent: Constant) -> "Model":
-        """The variable is not negative unless the exponent is whole."""
+        """The variable is not negative unless the exponent is whole, and not 0 unless it is positive."""
         parts = self.side(1, LOG, Linear(exponent), EXP)
         if (whole := exponent.integer) is not None:
             parts += self.side(-1, LOG, Linear(exponent), EXP, Linear(-ONE if whole % 2 else ONE))
-        return self.image(lambda x: x**exponent, parts)
+        atoms = {x: mass for x, mass in self.atoms.items() if x > 0 or (whole if x < 0 else exponent > 0)}
+        return Model(atoms, (), self.error).image(lambda x: x**exponent, parts)
 
 
 class TooCoarseError(UnableError):

@@ -56,11 +56,12 @@ class CellPatch:
     """It holds exact numbers only, and so serves any working precision."""
 
     def __init__(self, grade: Grade, cell: Cell, p: fmpz_poly) -> None:
-        self.grade, self.p, self.polynomial = grade, p, arb_poly(p)
+        self.grade, self.p, sizes = grade, p, moduli(p)
+        self.height = sum(sizes, fmpz(0))
+        with ctx.workprec(self.height.bit_length() + cancelled_bits(grade)):
+            self.polynomial, self.moduli = arb_poly(p), arb_poly(sizes)
         self.start, self.per_width = edge(*cell), edge(-cell[0], 1)
         self.factor = edge(-cell[0] - grade.scale, 1)
-        sizes = moduli(p)
-        self.moduli, self.height = arb_poly(sizes), sum(sizes, fmpz(0))
 
     def density(self, x: arb) -> arb:
         return self.polynomial((x - self.start) * self.per_width) * self.factor

@@ -102,7 +102,7 @@ class _MomentCeiling(Calculus[arb]):
         return scaled if shift == 0 else 2 ** ball(self.r) * (scaled + ball(abs(shift) ** self.r))
 
     def sum(self, terms: Terms) -> arb:
-        """A sum of n terms is at most n times the largest, and one of non-negative terms at least any of them."""
+        """A sum is at most n times its largest term. If none is negative, it exceeds each and their geometric mean."""
         if self.r > 0:
             count = sum(copies for _, copies in terms)
             return count ** ball(self.r) * sum(copies * self.of(term) for term, copies in terms)
@@ -110,4 +110,6 @@ class _MomentCeiling(Calculus[arb]):
             for term, _ in terms:
                 with suppress(UnableError, InputError):
                     return self.of(term)
+            share = self.r / sum(copies for _, copies in terms)
+            return math.prod((moment_ceiling(term, share, self.request) ** n for term, n in terms), start=arb(1))
         return super().sum(terms)
