@@ -15,7 +15,7 @@ from precisionlab.certifiers.prover import prove
 from precisionlab.certifiers.reductions import STRADDLE
 from precisionlab.deadline import Deadline
 from precisionlab.errors import CertificationError, OutOfTimeError, UnableError
-from precisionlab.solving.certification import certify_watched
+from precisionlab.solving.certification import certify_each
 
 N, U, E = "Normal(0, 1)", "Uniform(0, 1)", "Exponential(scale=1)"
 
@@ -147,10 +147,10 @@ def test_the_last_model_is_kept_when_the_time_runs_out(monkeypatch):
     text, models = "sf(iid_sum(StudentT(3), 5), 100)", climb.models
     monkeypatch.setattr(climb, "models", lambda bits, _: models(bits, Deadline.after(None if bits < 40 else -1)))
     told = []
-    with pytest.raises(CertificationError) as caught:
-        certify_watched(text, 30, 600, "polynomial", told.append)
-    assert caught.value.enclosure.digits == 2
-    assert caught.value.enclosure.contains(GENERAL[text])
+    ((_, outcome),) = certify_each([pl.parse(text)], 30, 600, "polynomial", told.append)
+    assert isinstance(outcome, CertificationError)
+    assert outcome.enclosure.digits == 2
+    assert outcome.enclosure.contains(GENERAL[text])
     assert told[:2] == ["polynomial: 0 of 30 digits", "polynomial: 1 of 30 digits"]
 
 
