@@ -73,7 +73,7 @@ class ByFormula(Family):
         return k == 0 or bool(self.distribution.has_moment(k))
 
     def lacks_moment(self, order: Constant) -> bool:
-        return order >= 1 and self.distribution.has_moment(int(float(order))) is False
+        return order > 0 and self.distribution.has_moment(order) is False
 
     def exact_moment(self, b: Backend, k: int) -> Point:
         if k and self.distribution.has_moment(k) is None:

@@ -8,6 +8,7 @@ from flint import arb
 
 import precisionlab as pl
 from precisionlab.backends import get_backend
+from precisionlab.problems.constants import constant
 
 
 def agrees(problem, expected, digits=20):
@@ -101,3 +102,9 @@ def test_a_function_is_not_a_formula():
 
 def test_the_quantile_of_a_count_with_a_long_tail():
     assert pl.certify("quantile(NegativeBinomial(2, 0.01), 0.99)").to_arb() == 660
+
+
+def test_a_moment_just_below_the_tail_index_is_not_lacking():
+    x = pl.from_density("1/(1 + x**2.5)", 0)
+    assert x.lacks_moment(constant("1.5"))
+    assert not pl.from_density("1/(1 + x**3)", 0).lacks_moment(2 - constant("1e-20"))

@@ -145,7 +145,7 @@ class End:
         return any(self._majorant(arb(2**doublings))[0].is_finite() for doublings in (2, 6, 12, 24, 48))
 
     def _leading(self, added: Formula) -> Term | None:
-        return self._expansion.add(self._exponent, self._expansion.sum_of(added))
+        return self._expansion.plus(self._exponent, added)
 
     def trend(self, added: Formula = ZERO) -> int | None:
         """Whether f × exp(added) tends to 0 (-1), to infinity (1) or to neither (0), if that is known."""

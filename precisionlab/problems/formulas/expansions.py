@@ -120,6 +120,7 @@ class Expansion:
             return reduce(self.multiply, (self.power(of(base), e) for base, e in f.factors.items()))
         if isinstance(f, Branch):
             test = of(f.children[0])
+            self.positive[X] = None  # The test has the sign of its unit only where its monomial is positive.
             return of(f.children[1 if test is not None and self.sign(test) > 0 else 2])
         if isinstance(f, Call):
             return self._call(f.function, of(f.children[0]), f.children[1:])
@@ -187,6 +188,11 @@ class Expansion:
     def sum_of(self, f: Formula) -> Term | None:
         """From a sum of monomials."""
         return reduce(self.add, (exactly(c, m) for m, c in terms_of(f).items()))
+
+    def plus(self, a: Term | None, f: Formula) -> Term | None:
+        """With a sum of monomials. Each such question has an allowance of steps to itself."""
+        self._steps = 0
+        return self.add(a, self.sum_of(f))
 
     def _call(self, function: Function, a: Term | None, parameters: tuple[Formula, ...]) -> Term | None:
         if a is None:

@@ -422,12 +422,11 @@ def _log_of_product(z: Formula) -> Formula | None:
         return inner
     coefficient, factors = factors_of(z)
     free = {b: e for b, e in factors.items() if b is not z and is_positive(b)}
-    if coefficient is not ONE and is_positive(coefficient):
-        free[coefficient] = ONE
-    if not free:
+    scale, kept = (coefficient, ONE) if is_positive(coefficient) else (ONE, coefficient)
+    if not free and scale is ONE:
         return None
-    rest = _product({b: e for b, e in factors.items() if b not in free}) * (ONE if coefficient in free else coefficient)
-    return total((log(b), e) for b, e in free.items()) + log(rest)
+    rest = _product({b: e for b, e in factors.items() if b not in free}) * kept
+    return total((log(b), e) for b, e in free.items()) + log(scale) + log(rest)
 
 
 def log_on_box(z: acb) -> acb:

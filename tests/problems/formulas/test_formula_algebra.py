@@ -101,8 +101,14 @@ def test_the_normal_form_joins_terms_and_factors():
         X.varies = False
 
 
+def test_a_logarithm_keeps_a_coefficient_that_is_also_a_base():
+    assert log(2 * sqrt(2)) is 3 * log(2) / 2
+    assert log(2 * sqrt(2 * PI) * X) is 3 * log(2) / 2 + log(PI) / 2 + log(X)
+    assert (3 * sqrt(3)) ** (2 * X) is exp(3 * log(3) * X)
+
+
 TEXTS = st.recursive(
-    st.sampled_from(["x", "x", "2", "pi", "(x - 1)", "(1/3)"]),
+    st.sampled_from(["x", "x", "2", "sqrt(2)", "pi", "(x - 1)", "(1/3)"]),
     lambda part: st.one_of(
         st.builds("({} {} {})".format, part, st.sampled_from("+-*/"), part),
         st.builds("({})**{}".format, part, st.sampled_from(["2", "3", "-1", "-2", "0.5", "-1.5", "pi"])),

@@ -101,6 +101,17 @@ def test_a_ball_gets_the_tails_of_all_its_points(x):
     assert all(found.overlaps((-end.max(0)).exp()) for end in (x.lower(), x.upper()))
 
 
+def test_a_ball_across_a_jump_where_two_halves_meet():
+    f = read_formula("where_positive(log(x)*(3 + atan(x)), 1, 1000)*exp(-x)")
+    found = integrals.integral(f, constant(0), None).tail(1, arb(1 + 2**-40, 2**-30), NEVER)
+    assert found.contains(arb(1000 * mp.exp(mp.mpf(2) ** -31 - 1) - 999 / mp.e))
+
+
+def test_a_first_term_that_is_unlike_the_others():
+    found = sums.series(read_formula("where_positive(x, exp(-(x - 1000)**2/100), 1)"), 0, None).total(NEVER)
+    assert holds(found, 1 + 10 * mp.sqrt(mp.pi))
+
+
 def test_a_point_that_ties_with_an_end_gets_a_true_ball():
     nearly_pi = (constant("1/3").gamma() * constant("2/3").gamma()) * constant(3).sqrt() / 2
     assert density("1", 0, PI).tail(-1, nearly_pi, NEVER).contains(1)
@@ -178,6 +189,11 @@ def test_which_moments_exist(law, index, rate, at_index, at_rate):
     assert (law.tail_index(1), law.tail_rate(1)) == (index, rate)
     assert index == inf or law.has_moment(index) is at_index
     assert rate == inf or law.has_mgf_at(constant(rate)) is at_rate
+
+
+def test_a_question_may_be_asked_any_number_of_times():
+    law = density("1/(1 + x**4)", 0)
+    assert all(law.has_moment(1) for _ in range(1100))
 
 
 def test_what_is_unknown_is_not_guessed():
