@@ -97,6 +97,9 @@ class Binomial(SumOfTrials):
         self.variance = self.mean * (1 - self.p)
         self.support = Support(self.n if self.p >= 1 else ZERO, ZERO if self.p <= 0 else self.n)
 
+    def mass_ratios(self) -> tuple[Constant, Constant] | None:
+        return (-self.p / (1 - self.p), (self.n + 1) * self.p / (1 - self.p)) if self.p < 1 else None
+
     def sum_key(self, factor: Constant) -> Hashable:
         return Binomial, factor, self.p
 

@@ -26,6 +26,9 @@ class NegativeBinomial(MassFamily):
     def log_mass(self, k: Formula) -> Formula:
         return log_binomial(k + self.n - 1, k) + self.n * log(self.p) + k * log(1 - self.p)
 
+    def mass_ratios(self) -> tuple[Constant, Constant]:
+        return 1 - self.p, (self.n - 1) * (1 - self.p)
+
     def cgf_formula(self, t: Formula) -> Formula:
         return -self.n * log1p((1 - 1 / self.p) * expm1(t))
 

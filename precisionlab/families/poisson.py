@@ -65,6 +65,9 @@ class Poisson(SumOfTrials):
     def _derive(self) -> None:
         self.mean = self.variance = self.rate
 
+    def mass_ratios(self) -> tuple[Constant, Constant]:
+        return ZERO, self.rate
+
     def sum_key(self, factor: Constant) -> Hashable:
         return Poisson, factor
 

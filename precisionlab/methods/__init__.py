@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from precisionlab.errors import InputError, unknown_name
-from precisionlab.methods import convolution, gmra, lattice, orthant, transform
+from precisionlab.methods import compound, convolution, gmra, lattice, orthant, transform
 from precisionlab.methods.base import Method, Settings
 from precisionlab.methods.closed_form import CLOSED_FORM
 from precisionlab.methods.conditioning import CONDITIONING
@@ -20,6 +20,7 @@ METHODS: dict[str, Method] = {
         CONDITIONING,
         *convolution.METHODS,
         *lattice.METHODS,
+        *compound.METHODS,
         *gmra.METHODS,
         *transform.METHODS,
         *orthant.METHODS,

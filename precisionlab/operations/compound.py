@@ -57,6 +57,9 @@ class Compound(OwnCases):
     def build(self, calculus: Calculus[T]) -> T:
         return calculus.compound(self.base, self.count)
 
+    def as_compound(self) -> tuple[Variable, Variable]:
+        return self.base, self.count
+
     @cached_property
     def support(self) -> Support:
         return self.base.support * self.count.support

@@ -130,6 +130,10 @@ class Variable(Checked, Node, Habits, ABC):
         """Two normal variables and their correlation, where this is their product."""
         return None
 
+    def as_compound(self) -> tuple["Variable", "Variable"] | None:
+        """(X, N), where this is the sum of N copies of X."""
+        return None
+
     def as_censored(self) -> tuple["Variable", Constant, int] | None:
         """(Y, c, 1) if this is max(Y, c), and (Y, c, -1) if it is min(Y, c)."""
         return None
@@ -165,6 +169,10 @@ class Variable(Checked, Node, Habits, ABC):
         """Its own condition and those of all its parts, inner ones first."""
         found = [*(each for child in self.children for each in child.conditions), self.condition]
         return tuple(dict.fromkeys(each for each in found if each))
+
+    def mass_ratios(self) -> tuple[Constant, Constant] | None:
+        """(a, b), where this is a count from 0 with P(N = k) = (a + b/k) P(N = k - 1)."""
+        return None
 
     def lacks_moment(self, order: Constant) -> bool:
         """Whether a family's E[|X|^order] is infinite, for a positive order."""

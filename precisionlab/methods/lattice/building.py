@@ -7,9 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from precisionlab.backends import Operand
 from precisionlab.errors import UnableError
 from precisionlab.families.base import ContinuousFamily, DiscreteFamily
 from precisionlab.families.counts import CountFamily
+from precisionlab.methods.lattice import selections
 from precisionlab.methods.lattice.algorithm import resampled
 from precisionlab.methods.lattice.atoms import MOST_ATOMS, Atoms
 from precisionlab.methods.lattice.integrated import IntegratedDensity, SteppedTails
@@ -17,8 +19,11 @@ from precisionlab.methods.lattice.maps import Exponential, Logarithm, PositivePo
 from precisionlab.methods.lattice.measures import FamilyMeasure
 from precisionlab.methods.lattice.mesh import Mesh
 from precisionlab.methods.lattice.operations import Addition, Law, Multiplication, Operation, mixed
+from precisionlab.numerics.combining import polynomial_in
 from precisionlab.problems import Constant, Variable
+from precisionlab.problems.constants import ZERO
 from precisionlab.problems.node import brief
+from precisionlab.problems.support import Support
 from precisionlab.problems.variables import Calculus, Terms, simplify
 
 _MOST_EXACT_MASSES = 64
@@ -82,6 +87,31 @@ class _OnMesh(Calculus[Law]):
         if exponent.integer is not None and exponent.integer % 2:
             return mixed([positive.mapped(function), negative.mapped(function).reflected(), zero])
         return mixed([mixed([positive, negative]).mapped(function), zero])
+
+    def extreme(self, terms: Terms, side: int) -> Law:
+        laws = [self._operand(term) if side > 0 else self._operand(term).reflected() for term, _ in terms]
+        law = selections.largest(laws, [copies for _, copies in terms])
+        return law if side > 0 else law.reflected()
+
+    def order_statistic(self, base: Variable, n: int, k: int) -> Law:
+        return selections.kth_smallest(self.b, self._operand(base), n, k)
+
+    def truncated(self, base: Variable, limits: Support) -> Law:
+        return selections.truncated(self.b, self.of(base), limits)
+
+    def compound(self, base: Variable, count: Variable) -> Law:
+        """The mixture, over the count, of the sums of that many copies."""
+
+        def added(terms: list[tuple[Operand, Law]]) -> Law:
+            return mixed([law.weighted(weight) for weight, law in terms])
+
+        if (counts := self.of(count)).atoms is None or counts.smeared:
+            raise UnableError(f"{brief(count)} has too many values to list")
+        weights = {round(n): mass for n, mass in zip(counts.atoms.positions(), counts.atoms.masses, strict=True)}
+        law = polynomial_in(self._operand(base), weights, self._point(ZERO), Addition(self.mesh).combine, added)
+        for part in law.parts:
+            part.doubt += counts.doubt
+        return law
 
     def _operand(self, x: Variable) -> Law:
         """Each split by sign doubles the formulas that one point takes, so after a few they become a table."""

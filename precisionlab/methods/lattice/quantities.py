@@ -4,11 +4,14 @@ import numpy as np
 
 from precisionlab.backends import Number
 from precisionlab.errors import UnableError
+from precisionlab.methods.lattice.algorithm import quadrature_rules
 from precisionlab.methods.lattice.distribution import ADVICE, SLIGHT, LatticeDistribution
+from precisionlab.methods.lattice.selections import part_above
 from precisionlab.problems import Constant
 from precisionlab.problems.atoms import has_atom_at
 from precisionlab.problems.quantities import (
     Cdf,
+    ExpectedShortfall,
     LogCdf,
     LogSf,
     Moment,
@@ -18,10 +21,12 @@ from precisionlab.problems.quantities import (
     Quantile,
     Quantity,
     Sf,
+    StopLoss,
+    TailMean,
     Transform,
 )
 
-QUANTITIES = (Cdf, Sf, LogCdf, LogSf, Prob, Pdf, Pmf, Quantile, Moment, Transform)
+QUANTITIES = (Cdf, Sf, LogCdf, LogSf, Prob, Pdf, Pmf, Quantile, Moment, Transform, StopLoss, ExpectedShortfall)
 
 
 def value_of(problem: Quantity, d: LatticeDistribution, strict: bool) -> Number:
@@ -31,7 +36,12 @@ def value_of(problem: Quantity, d: LatticeDistribution, strict: bool) -> Number:
     """
     b, value = d.backend, _value(problem, d, strict)
     # A quantile or a moment can be 0, so they have checks of their own.
-    if strict and d.law.doubt and not isinstance(problem, Quantile | Moment) and b.mid(value) != 0:
+    if (
+        strict
+        and (d.law.doubt or isinstance(problem, TailMean))
+        and not isinstance(problem, Quantile | Moment)
+        and b.mid(value) != 0
+    ):
         _require(d.agrees(value, rough := _value(problem, d.coarser, strict=False)))
         d.warn_of_few_digits(b.array([value]), b.array([rough]))
     return value
@@ -55,6 +65,13 @@ def _value(problem: Quantity, d: LatticeDistribution, strict: bool) -> Number:
             return _checked_density(d, problem.x, strict)
         case Quantile():
             return _checked_quantile(d, problem.p, strict)
+        case StopLoss():
+            premium = _excess(d, b.real(problem.d))
+            _require_in_range(b.mid(premium) != 0 or not d.law.doubt or _is_empty(d, problem.d, True))
+            return premium
+        case ExpectedShortfall():
+            quantile = _checked_quantile(d, problem.p, strict=False)
+            return quantile + _excess(d, quantile) / b.real(1 - problem.p)
         case Moment():
             _require(not strict or d.resolves_moment(problem.k), ", which may not exist")
             return d._expect(lambda x: b.power(x, problem.k))
@@ -63,6 +80,15 @@ def _value(problem: Quantity, d: LatticeDistribution, strict: bool) -> Number:
     value = d._expect(lambda x: b.exp(-x * s))
     _require(not strict or d.agrees(value, d.coarser._expect(lambda x: b.exp(-x * s))), ", which may not exist")
     return value
+
+
+def _excess(d: LatticeDistribution, retention: Number) -> Number:
+    """E[max(X - retention, 0)], with a mesh on the continuous part from the retention on."""
+    b, atoms, continuous = d.backend, d.law.atoms, d.law.continuous
+    rules = [(atoms.points, atoms.masses)] if atoms else []
+    if continuous and (beyond := part_above(continuous, retention)):
+        rules += quadrature_rules(beyond, d.mesh)
+    return sum((b.sum(weights * b.maximum(points - retention, 0)) for points, weights in rules), b.real(0))
 
 
 def _require(is_resolved: bool, remark: str = "") -> None:

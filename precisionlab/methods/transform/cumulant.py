@@ -9,10 +9,12 @@ from precisionlab.backends import Array, Backend
 from precisionlab.errors import UnsupportedError
 from precisionlab.families.base import Family
 from precisionlab.methods.linear import Simplifying
-from precisionlab.methods.transform.logarithms import log_sum
+from precisionlab.methods.transform.logarithms import DOUBLE, log_sum
 from precisionlab.methods.transform.rules import Quadrature, lognormal_sigma, without_mu
 from precisionlab.problems.constants import ONE, ZERO, Constant, constant
+from precisionlab.problems.exact import formula
 from precisionlab.problems.node import brief
+from precisionlab.problems.quantities import Moment
 from precisionlab.problems.support import Support
 from precisionlab.problems.variables import Terms, Variable
 
@@ -29,6 +31,14 @@ class Blend:
 
 
 @dataclass(frozen=True)
+class RandomSum(Blend):
+    """The sum of a random number of copies of the one part."""
+
+    count: "Cumulant"
+    typical_count: int
+
+
+@dataclass(frozen=True)
 class Term:
     """Copies of scale × (law - anchor). A term that is bounded below starts at 0; a lognormal has mu = 0."""
 
@@ -42,7 +52,9 @@ class Term:
         s = s * b.real(self.scale)
         if (sigma := lognormal_sigma(self.law)) is not None:
             return quadrature(b, b.real(sigma), s, b.zeros(len(s)))
-        if isinstance(self.law, Blend):
+        if isinstance(self.law, RandomSum):
+            value = self.law.count(b, -self.law.parts[0](b, s, quadrature), quadrature)
+        elif isinstance(self.law, Blend):
             parts = np.stack([part(b, s, quadrature) for part in self.law.parts], axis=-1)
             value = log_sum(b, parts, b.array(self.law.weights))
         else:
@@ -73,9 +85,22 @@ class Cumulant:
             if not isinstance(term.law, Blend):
                 yield term.law, term
                 continue
+            copies = term.copies * (term.law.typical_count if isinstance(term.law, RandomSum) else 1)
             for part in term.law.parts:
                 for family, inner in part.families():
-                    yield family, replace(inner, scale=inner.scale * term.scale, copies=inner.copies * term.copies)
+                    yield family, replace(inner, scale=inner.scale * term.scale, copies=inner.copies * copies)
+
+    def counts(self) -> Iterator["Cumulant"]:
+        """Of every random number of terms inside, those within counts too."""
+        for law in (term.law for term in self.terms if isinstance(term.law, Blend)):
+            if isinstance(law, RandomSum):
+                yield from (law.count, *law.count.counts())
+            yield from (count for part in law.parts for count in part.counts())
+
+    @property
+    def has_singular_count(self) -> bool:
+        """Whether a count's generating function has a singularity, whose preimages may lie off the real axis."""
+        return any(family.cgf_domain.upper is not None for count in self.counts() for family, _ in count.families())
 
     @property
     def lognormals(self) -> list[tuple[Constant, Term]]:
@@ -118,6 +143,13 @@ class _Cumulants(Simplifying[Cumulant]):
         support = Support.hull(end for part in parts for end in part.support.ends)
         blend = Blend(tuple(cumulant_of(part) for part in parts), tuple(weights))
         return self._anchored(blend, support, any(part.has_atoms for part in parts))
+
+    def compound(self, base: Variable, count: Variable) -> Cumulant:
+        of_count, mean = cumulant_of(count), formula(Moment(count, 1))
+        with DOUBLE.scope():
+            typical = 1 + int(float(mean(DOUBLE))) if mean else 1
+        law = RandomSum((cumulant_of(base),), (ONE,), of_count, typical)
+        return self._anchored(law, base.support * count.support, has_atoms=True)
 
     def family(self, x: Variable) -> Cumulant:
         factor = ONE

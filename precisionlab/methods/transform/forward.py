@@ -10,6 +10,7 @@ from precisionlab.language import as_problem
 from precisionlab.methods.base import Method, Setting, Settings, check_memory, second_run, whole_number
 from precisionlab.methods.transform.cumulant import Cumulant, cumulant_of
 from precisionlab.methods.transform.logarithms import nepers
+from precisionlab.methods.transform.question import refuse_compound
 from precisionlab.methods.transform.rules import HIGH_FREQUENCIES_ONLY, RULES, Quadrature, Rule
 from precisionlab.methods.transform.series import Expansion, default_samples
 from precisionlab.problems import Problem, parameters
@@ -48,6 +49,7 @@ def _plan(rule: Rule, problem: Problem, b: Backend, given: Settings) -> Settings
             f"{rule.name} computes only laplace_transform and chf: "
             f"for a cdf, sf or pdf name an inversion, such as talbot with transform={rule.name}"
         )
+    refuse_compound(rule.name, problem.variable)
     cumulant = cumulant_of(problem.variable)
     if not cumulant.sigmas:
         raise UnsupportedError(f"{rule.name} is a rule for lognormal terms, and there are none: use closed-form")

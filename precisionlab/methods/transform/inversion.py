@@ -1,5 +1,6 @@
 """What the inversions share: posing the question, the settings of the transform rule, and the size of the work."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -90,9 +91,10 @@ class Inversion:
     """The changes of settings for a second run, by which the method vouches for the first."""
     can_thin: bool = False
     """Whether its sum has no large weights, so that a small value of the transform needs few digits."""
+    takes_compound: bool = False
 
     def _plan(self, problem: Problem, b: Backend, given: Settings) -> Settings:
-        problem = at_point(self.name, problem)
+        problem = at_point(self.name, problem, self.takes_compound)
         if outside_support(problem, b) is not None:
             cumulant_of(problem.variable)
             return given
@@ -130,6 +132,8 @@ class Inversion:
         assert self.more is not None and isinstance(problem, AtPoint)
         if outside_support(problem, b) is not None:
             return b.real(0)
+        if cumulant_of(problem.variable).has_singular_count:
+            return b.real(math.inf)
         changes = dict(self.more(settings))
         if "transform_terms" in settings:
             changes["transform_terms"] = more_nodes(settings["transform_terms"])
@@ -143,7 +147,7 @@ class Inversion:
         return disagreement(b, value, second, b.abs(b.mid(nudged) - b.mid(second)))
 
     def _unnamed(self, problem: Problem, b: Backend) -> Settings | None:
-        problem = at_point(self.name, problem)
+        problem = at_point(self.name, problem, self.takes_compound)
         if self.is_reliable is None or outside_support(problem, b) is not None:
             return {}
         if not pose(self.name, problem, self.one_sided).may_cancel:

@@ -9,6 +9,7 @@ from precisionlab.problems import Problem
 from precisionlab.problems.constants import ONE, Constant
 from precisionlab.problems.node import brief
 from precisionlab.problems.quantities import AtPoint, Cdf, LogCdf, LogSf, Pdf, Sf
+from precisionlab.problems.variables import Variable, walk
 
 
 @dataclass(frozen=True)
@@ -58,11 +59,25 @@ def from_tail(problem: AtPoint, b: Backend, probability: Number) -> Number:
     return b.log(probability) if isinstance(problem, LogCdf | LogSf) else probability
 
 
-def at_point(name: str, problem: Problem) -> AtPoint:
+def refuse_compound(name: str, x: Variable) -> None:
+    if any(part.as_compound() for part in walk(x)):
+        raise UnsupportedError(f"{name} cannot give this for a compound sum: use lattice")
+
+
+def _has_only_the_empty_sum_as_atom(problem: AtPoint) -> bool:
+    """An atom at the end of the support only adds a constant to the cdf at every other point."""
+    core, scale, shift = problem.variable.as_affine()
+    is_at_the_end = core.has_density and core.atom_spacing == 0 and core.support.is_non_negative
+    return is_at_the_end and scale > 0 and problem.x != shift
+
+
+def at_point(name: str, problem: Problem, takes_compound: bool = False) -> AtPoint:
     """The problem, if it is of a kind that an inversion takes."""
     if not isinstance(problem, Cdf | Sf | LogCdf | LogSf | Pdf):
         raise UnsupportedError(f"{name} computes only cdf, sf, their logs, pdf, prob and quantile: name another method")
-    if problem.variable.has_atoms:
+    if not takes_compound:
+        refuse_compound(name, problem.variable)
+    if problem.variable.has_atoms and not (takes_compound and _has_only_the_empty_sum_as_atom(problem)):
         raise UnsupportedError(f"{name} cannot follow the jumps in the cdf of {brief(problem.variable)}: use lattice")
     if isinstance(problem, Pdf) and problem.x in problem.variable.support.ends:
         raise UnsupportedError(f"{name} cannot give the density at an end of the support: move x inside it")

@@ -68,7 +68,7 @@ def _choose(question: Question, depth: float, given: Settings) -> Choice:
     if kind != "weideman" and any(family.has_atoms for family, _ in cumulant.families()):
         raise UnsupportedError(_NO_CONTOUR)
     pilot = Pilot(cumulant)
-    tilt = own.get("tilt", None if kind or cumulant.sigmas else default_tilt(pilot))
+    tilt = own.get("tilt", None if kind or cumulant.sigmas or cumulant.has_singular_count else default_tilt(pilot))
     if tilt is not None and (chosen := _contour_for(TiltedPilot(cumulant, tilt), kind, depth)):
         return Choice({**chosen, "tilt": tilt, **own})
     if "tilt" not in own and (chosen := _contour_for(pilot, kind, depth)):
@@ -98,4 +98,5 @@ TALBOT = Inversion(
     is_reliable=_is_reliable,
     more=_more,
     can_thin=True,
+    takes_compound=True,
 )

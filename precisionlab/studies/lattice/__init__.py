@@ -4,9 +4,9 @@ from precisionlab.language import as_problem
 from precisionlab.problems import Problem
 from precisionlab.reporting import Report
 from precisionlab.studies.base import Study, Workbench
-from precisionlab.studies.lattice import error_parts, examples, powers, tails
+from precisionlab.studies.lattice import compound, error_parts, examples, powers, tails
 
-_CHAPTERS = (powers, examples, error_parts, tails)
+_CHAPTERS = (powers, examples, error_parts, tails, compound)
 
 
 def _references() -> dict[Problem, int]:
