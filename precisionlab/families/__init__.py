@@ -35,7 +35,10 @@ from precisionlab.families.normal import Normal
 from precisionlab.families.pareto import Pareto
 from precisionlab.families.poisson import Poisson, Skellam
 from precisionlab.families.skew_normal import SkewNormal
+from precisionlab.families.stable import Stable
 from precisionlab.families.student import StudentT
+from precisionlab.families.studentized_range import StudentizedRange
+from precisionlab.families.tweedie import Tweedie
 from precisionlab.families.uniform import Uniform
 from precisionlab.families.von_mises import VonMises
 

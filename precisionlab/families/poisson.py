@@ -7,8 +7,10 @@ from flint import acb, arb, ctx
 
 from precisionlab.backends import Backend, BallBackend, Number, as_arb
 from precisionlab.deadline import Deadline
+from precisionlab.families.base import Family
 from precisionlab.families.counts import CountFamily
 from precisionlab.families.declaration import Positive, scipy_name
+from precisionlab.families.poisson_gamma import poisson_gamma
 from precisionlab.families.trials import Recurrence, SumOfTrials
 from precisionlab.numerics.incomplete import gamma_tail, log_gamma_tail
 from precisionlab.numerics.log_densities import log_poisson_term
@@ -79,6 +81,10 @@ class Poisson(SumOfTrials):
             case [(Poisson() as x, scale, shift, 1), (Poisson() as y, other, offset, 1)] if scale == -other:
                 return AffineImage(Skellam(x.rate, y.rate), scale, shift + offset)
         return None
+
+    def law_of_compound(self, term: Variable) -> Law | None:
+        gamma = term.as_gamma() if isinstance(term, Family) else None
+        return gamma and poisson_gamma(self.rate, *gamma)
 
     def _recurrence_from(self, start: int) -> Recurrence:
         with ctx.workprec(ctx.prec + 2 * start.bit_length()):

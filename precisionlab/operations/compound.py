@@ -20,6 +20,7 @@ from precisionlab.problems.atoms import all_of, any_of, has_atom_at
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real, constant
 from precisionlab.problems.enumeration import finite_law
 from precisionlab.problems.facts import Derivation, Symmetry
+from precisionlab.problems.laws.law import Law
 from precisionlab.problems.laws.points import Point
 from precisionlab.problems.laws.raw_moments import in_one_kind, moment_of_sum
 from precisionlab.problems.laws.steps import floor_of
@@ -90,6 +91,9 @@ class Compound(OwnCases):
 
     def rewritten(self) -> Variable:
         return iid_sum(simplify(self.base), simplify(self.count))
+
+    def law(self) -> Law | None:
+        return self.count.law_of_compound(self.base)
 
     def split(self) -> list[tuple[Variable, Problem]] | None:
         if self.base.has_atoms or not self.may_be_empty:

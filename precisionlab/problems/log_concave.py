@@ -10,7 +10,7 @@ from precisionlab.errors import UnableError
 from precisionlab.problems.balls import INFINITY
 
 Term = tuple[arb, arb]
-"""A term that is not negative, and a positive majorant of it. The majorants form a log-concave sequence."""
+"""A term, and a positive majorant of its size. The majorants form a log-concave sequence."""
 
 MOST_TERMS = 2_000_000
 _FARTHEST_PEAK = 2**200

@@ -246,6 +246,10 @@ class Variable(Checked, Node, Habits, ABC):
         """For a product in which this, or a power of it, is a factor. Likewise the other `_of_product`s."""
         return None
 
+    def law_of_compound(self, term: "Variable") -> Law | None:
+        """For the sum of this many copies of a term."""
+        return None
+
     def derive_moment(self, k: int) -> Derivation | None:
         """E[X^k], for k from 1."""
         return None

@@ -7,6 +7,7 @@ from itertools import count
 
 from mpmath import mp
 
+from precisionlab.soundness.naive.integrals import stable, studentized_range
 from precisionlab.soundness.naive.integration import HUGE, Function, Number, UnsureError, exp, integrate
 from precisionlab.soundness.naive.measures import Measure, averaged, from_pdf, from_tails
 from precisionlab.soundness.naive.variables import MOST_ATOMS, Variable, atoms, continuous
@@ -332,6 +333,8 @@ FAMILIES: dict[str, Callable[..., Variable]] = {
             -mp.inf, mp.inf, mp.zero, lambda z: mp.sqrt(2 / mp.pi) * exp(-z * z / 2) * normal_cdf(shape * z)
         ).affine(scale, loc)
     ),
+    "StudentizedRange": lambda k, df: studentized_range(k, _standard_gamma(df / 2).affine(2 / df, 0).power(mp.one / 2)),
+    "Stable": stable,
     "VonMises": _von_mises,
     "Discrete": atoms,
     "CorrelatedProduct": _correlated_product,

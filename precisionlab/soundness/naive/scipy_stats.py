@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from mpmath import mp
 
 from precisionlab.soundness.naive.families import by_masses, normal_cdf
+from precisionlab.soundness.naive.integrals import kolmogorov, kolmogorov_limit
 from precisionlab.soundness.naive.integration import Function, Number, exp, integrate
 from precisionlab.soundness.naive.measures import from_pdf, from_tails
 from precisionlab.soundness.naive.variables import Variable, continuous
@@ -36,6 +37,21 @@ class Masses(NamedTuple):
 
     def variable(self) -> Variable:
         return by_masses(*self)
+
+
+class Whole(NamedTuple):
+    variable: Callable[[], Variable]
+
+
+def _hyperbolic(p: Number, a: Number, b: Number) -> Density:
+    def pdf(x: Number) -> Number:
+        radius = mp.hypot(1, x)
+        with mp.workprec(min(mp.prec, 128) + max(mp.mag(radius), 0)):
+            return factor * mp.exp(b * x) * mp.besselk(p - 0.5, a * radius) * (radius / a) ** (p - 0.5)
+
+    gap = mp.sqrt(a * a - b * b) or mp.eps**10
+    factor = gap**p / (mp.sqrt(2 * mp.pi) * mp.besselk(p, gap))
+    return Density(-INF, INF, 0, pdf)
 
 
 def _phi(z: Number) -> Number:
@@ -282,6 +298,13 @@ TEXTBOOK: dict[str, Callable[..., Any]] = {
     "wrapcauchy": lambda c: _scaled(
         0, 2 * mp.pi, mp.pi, lambda x: (1 - c * c) / (1 + c * c - 2 * c * mp.cos(x)), 2 * mp.pi
     ),
+    "genhyperbolic": _hyperbolic,
+    "geninvgauss": lambda p, b: _scaled(
+        0, INF, 1, lambda x: x ** (p - 1) * exp(-b * (x + 1 / x) / 2), 2 * mp.besselk(p, b)
+    ),
+    "ksone": lambda n: Whole(lambda: kolmogorov(int(n), False)),
+    "kstwo": lambda n: Whole(lambda: kolmogorov(int(n), True)),
+    "kstwobign": lambda: Whole(kolmogorov_limit),
     "betanbinom": lambda n, a, b: Masses(
         0, INF, n * b / a, lambda k: mp.binomial(n + k - 1, k) * mp.beta(a + n, b + k) / mp.beta(a, b)
     ),
