@@ -1,6 +1,7 @@
 """The sum of a Poisson number of gamma variables. docs/certification/families.md proves the bound on its series."""
 
 from collections.abc import Callable
+from functools import partial
 from math import inf
 
 from flint import arb, ctx
@@ -18,11 +19,22 @@ from precisionlab.problems.laws.mixtures import MixtureLaw
 from precisionlab.problems.log_concave import Term, both_sides, peak
 from precisionlab.problems.support import NON_NEGATIVE
 
+_LARGEST_PLAIN_SHAPE = 1000
+
 
 def chernoff_bound(shape: arb, y: arb, side: int) -> arb:
     """Of the gamma law's tail on that side of y. It is log-concave in the shape."""
     a = shape.min(y) if side > 0 else shape.max(y)
     return (a - y - a * (a / y).log()).exp()
+
+
+def gamma_tail_on_balls(shape: arb, y: arb, side: int) -> arb:
+    if (other := chernoff_bound(shape, y, -side)) < arb((1, -ctx.prec)):
+        return 1 + arb(0, other.abs_upper())
+    b, a, x = BallBackend(ctx.prec), as_number(shape), as_number(y)
+    if shape < _LARGEST_PLAIN_SHAPE:
+        return as_arb(b.gamma_upper(a, x) if side > 0 else b.gamma_lower(a, x))
+    return as_arb(gamma_tail(b, a, x, side > 0))
 
 
 class _NotEmpty(ByPoints):
@@ -60,10 +72,8 @@ class _NotEmpty(ByPoints):
             return both_sides(term, start, watch, first=1, bits=bits)
 
     def tail_at(self, side: int, watch: Watch, x: Constant) -> arb:
-        def tail(a: arb, y: arb) -> arb:
-            return as_arb(gamma_tail(BallBackend(ctx.prec), as_number(a), as_number(y), side > 0))
-
-        return self._mean(x, lambda a, y: chernoff_bound(a, y, side), tail, watch) if x > 0 else arb(int(side > 0))
+        bound, tail = partial(chernoff_bound, side=side), partial(gamma_tail_on_balls, side=side)
+        return self._mean(x, bound, tail, watch) if x > 0 else arb(int(side > 0))
 
     def density_on(self, watch: Watch, x: arb | Constant) -> arb:
         return self._mean(x, lambda a, y: ((a - 1) * y.log() - y - a.lgamma()).exp(), None, watch)

@@ -7,11 +7,12 @@ from itertools import count
 
 from flint import arb, ctx
 
-from precisionlab.backends import Backend, BallBackend, Number
+from precisionlab.backends import Backend, Number
 from precisionlab.errors import InputError
 from precisionlab.families.base import HalfLineFamily
 from precisionlab.families.by_points import ByPoints
 from precisionlab.families.declaration import Positive, Whole, scipy_name
+from precisionlab.families.poisson_gamma import gamma_tail_on_balls
 from precisionlab.families.student import StudentT
 from precisionlab.operations.affine import affine
 from precisionlab.problems.balls import ball
@@ -152,7 +153,7 @@ class StudentizedRange(ByPoints, HalfLineFamily):
             if is_small:
 
                 def kernel(w: arb) -> arb:
-                    return BallBackend(ctx.prec).gamma_lower(half, half * (w / at) ** 2)
+                    return gamma_tail_on_balls(half, half * (w / at) ** 2, -1)
 
                 return mean_over_range(self.size, True, kernel, 2 * half, self._peak(at), watch)
         below = self._scale_weight(at, watch, False)

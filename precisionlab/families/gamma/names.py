@@ -3,6 +3,8 @@
 from collections.abc import Hashable, Sequence
 
 from precisionlab.deadline import Deadline
+from precisionlab.errors import InputError
+from precisionlab.families.base import Defined
 from precisionlab.families.declaration import NonNegative, Positive, scipy_name
 from precisionlab.families.exponential_stages import sum_of_exponentials
 from precisionlab.families.gamma.formulas import GammaLike, scale_for_mean
@@ -10,7 +12,9 @@ from precisionlab.families.gamma.pairs import GammaProduct, GammaQuotient
 from precisionlab.families.gamma.pieces import GammaPiece, NoncentralPiece
 from precisionlab.families.gamma.ratios import F
 from precisionlab.families.gamma.transforms import GammaTransform, NonCentrality, RootOfGammaTransform, log_of_gamma
+from precisionlab.families.poisson import Poisson
 from precisionlab.operations.affine import affine
+from precisionlab.operations.compound import iid_sum
 from precisionlab.operations.product import two_factors
 from precisionlab.operations.sum import summed_parameter
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real
@@ -127,12 +131,31 @@ class ChiSquared(_GammaFamily):
     and `scale` as Gamma(df/2, scale=2), and `as_gamma()` gives that shape and scale.
     """
 
-    df = Positive(typical=(0.5, 30))
+    df = NonNegative(typical=(0.5, 30))
     ncp = NonNegative(typical=(0, 20), default=0)
     r_name = "chisq"
 
+    @classmethod
+    def member_apart(cls, *values: Constant) -> Variable | None:
+        return None if values[0].sign() else ChiSquaredWithAtom(*values)
+
     def _derive(self) -> None:
         self._define(self.df / 2, ONE, TWO, self.ncp / 2)
+
+
+class ChiSquaredWithAtom(Defined):
+    """What `ChiSquared(0, ncp)` gives. It is 0 with probability exp(-ncp/2)."""
+
+    df = NonNegative(typical=(0, 0))
+    ncp = NonNegative(typical=(0.1, 20), default=0)
+
+    def _callee(self) -> str:
+        return "ChiSquared"
+
+    def standard_form(self) -> Variable:
+        if not self.ncp.sign():
+            raise InputError("ChiSquared's df must be positive, not 0, unless its ncp is positive")
+        return iid_sum(ChiSquared(2), Poisson(self.ncp / 2))
 
 
 class Rayleigh(PowerOfGamma):
@@ -252,7 +275,7 @@ def chi2(df: Constant) -> Variable:
 
 @scipy_name
 def ncx2(df: Constant, nc: Constant) -> Variable:
-    return ChiSquared(df, nc)
+    return ChiSquared(positive("ncx2's df", df), nc)
 
 
 @scipy_name

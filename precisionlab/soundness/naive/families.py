@@ -10,6 +10,7 @@ from mpmath import mp
 from precisionlab.soundness.naive.integrals import stable, studentized_range
 from precisionlab.soundness.naive.integration import HUGE, Function, Number, UnsureError, exp, integrate
 from precisionlab.soundness.naive.measures import Measure, averaged, from_pdf, from_tails
+from precisionlab.soundness.naive.selections import random_sum
 from precisionlab.soundness.naive.variables import MOST_ATOMS, Variable, atoms, continuous
 
 
@@ -267,6 +268,11 @@ def _skellam(u: Number, v: Number) -> Variable:
     return replace(by_masses(-mp.inf, mp.inf, u - v, pmf), sum_rule=lambda n: _skellam(n * u, n * v))
 
 
+def _tweedie(mean: Number, dispersion: Number, power: Number) -> Variable:
+    rate, scale = mean ** (2 - power) / (dispersion * (2 - power)), dispersion * (power - 1) * mean ** (power - 1)
+    return random_sum(_gamma((2 - power) / (power - 1), scale), _poisson(rate))
+
+
 def _correlated_product(mu_x: Number, sigma_x: Number, mu_y: Number, sigma_y: Number, rho: Number) -> Variable:
     slope, spread, normal = rho * sigma_y / sigma_x, sigma_y * mp.sqrt(1 - rho * rho), standard_normal()
     intercept = mu_y - slope * mu_x
@@ -287,7 +293,10 @@ def _correlated_product(mu_x: Number, sigma_x: Number, mu_y: Number, sigma_y: Nu
 FAMILIES: dict[str, Callable[..., Variable]] = {
     "LogNormal": lambda mu, sigma: _normal(mu, sigma).exp(),
     "Levy": _levy,
-    "ChiSquared": lambda df, ncp=0: _gamma(df / 2, scale=mp.mpf(2), mixing=ncp / 2),
+    "ChiSquared": lambda df, ncp=0: (
+        _gamma(df / 2, scale=mp.mpf(2), mixing=ncp / 2) if df else _tweedie(ncp, 4 / mp.sqrt(ncp), mp.mpf(1.5))
+    ),
+    "Tweedie": _tweedie,
     "Gamma": _gamma,
     "Exponential": lambda **named: _gamma(mp.one, **named),
     "Rayleigh": lambda omega: _kappa_mu(0, mp.one, omega),
