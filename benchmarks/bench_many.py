@@ -34,19 +34,27 @@ COMPARISONS = [
         lambda: pl.certify(pl.sf(pl.Gamma(2.5, scale=1), TAILS), 17),
         in_mpmath,
         3,
-        "two calls of Arb a point, and making each exact problem and enclosure",
+        "making each exact problem and each enclosure, which together cost more than Arb",
     ),
     together_and_apart(
         "the sum of 16 lognormals",
         "cdf(iid_sum(LogNormal(0, 0.125), 16), x)",
         11.2,
         20,
-        "the few contours, and their sums",
+        "the values of the transform on about ten contours",
     ),
     together_and_apart(
-        "the density of Normal(2, 1) × Normal(1, 1)", "pdf(Normal(2, 1) * Normal(1, 1), x)", 0.1, 10, "the sums"
+        "the density of Normal(2, 1) × Normal(1, 1)",
+        "pdf(Normal(2, 1) * Normal(1, 1), x)",
+        0.1,
+        10,
+        "one sum over the kept terms a point",
     ),
     together_and_apart(
-        "the density of Gamma × LogNormal", "pdf(Gamma(2, scale=1) * LogNormal(0, 1), x)", 0.1, 20, "the sums"
+        "the density of Gamma × LogNormal",
+        "pdf(Gamma(2, scale=1) * LogNormal(0, 1), x)",
+        0.1,
+        20,
+        "one sum over the kept terms a point",
     ),
 ]

@@ -11,6 +11,7 @@ Kernel = Callable[..., Any]
 _SLACK_BITS = 16
 _MOST_BITS = 2**17
 _LARGEST_SERIES_SHAPE = 10**8
+_LARGEST_MODEST = 10**4
 
 
 def _tightened(function: Kernel, arguments: tuple[Any, ...], bits: int) -> Any:
@@ -72,11 +73,31 @@ def _gamma_tail(a: arb, x: arb, upper: bool) -> arb:
     if 100 < a < _LARGEST_SERIES_SHAPE and x < a + (ctx.prec * a).sqrt():  # where Arb may fall back on quadrature
         lower = _gamma_series(a, x, ctx.prec)
         return 1 - lower if upper else lower
-    tail = x.gamma_upper(a, regularized=1) if upper else x.gamma_lower(a, regularized=1)
+    # Short of the asymptotic series, the upper tail is a difference that cancels up to 1.5x bits.
+    with ctx.workprec(ctx.prec + (3 * int(float(x)) // 2 if upper and x < ctx.prec else 0)):
+        tail = x.gamma_upper(a, regularized=1) if upper else x.gamma_lower(a, regularized=1)
     if tail.rel_accuracy_bits() > ctx.prec // 2:
         return tail
     other = x.gamma_lower(a, regularized=1) if upper else x.gamma_upper(a, regularized=1)
     return 1 - other if other.rad() < tail.rad() else tail
+
+
+def _gamma_slope_bound(a: arb, x: arb) -> arb:
+    """The slope of either tail is the density, here enclosed over the whole ball x."""
+    return ((a - 1) * x.log() - x - a.lgamma()).exp()
+
+
+def _gamma_kernel(upper: bool) -> Kernel:
+    """An x that has only been rounded needs one value and the slope, where a wider one needs both its ends."""
+    by_corners = _monotone(lambda a, x: _gamma_tail(a, x, upper), upper, not upper)
+
+    def kernel(a: arb, x: arb) -> arb:
+        is_modest = a.is_exact() and 0 < a < _LARGEST_MODEST and 0 < x < _LARGEST_MODEST
+        if not is_modest or x.is_exact() or x.rel_accuracy_bits() < max(ctx.prec - _SLACK_BITS, 2 * _SLACK_BITS):
+            return by_corners(a, x)
+        return by_corners(a, x.mid()) + arb(0, (x.rad() * _gamma_slope_bound(a, x)).abs_upper())
+
+    return kernel
 
 
 def _beta_series(a: arb, b: arb, x: arb, bits: int) -> arb:
@@ -177,8 +198,8 @@ KERNELS: dict[str, Kernel] = {
     "erfc": lambda x: _far_erfc(x) if x > 1000 else x.erfc(),
     "erfcx": lambda z: _complex_erfcx(z) if isinstance(z, acb) else _real_erfcx(z),
     "log_gamma": operator.methodcaller("lgamma"),
-    "gamma_lower": _monotone(lambda a, x: _gamma_tail(a, x, upper=False), False, True),
-    "gamma_upper": _monotone(lambda a, x: _gamma_tail(a, x, upper=True), True, False),
+    "gamma_lower": _gamma_kernel(upper=False),
+    "gamma_upper": _gamma_kernel(upper=True),
     "beta_lower": _monotone(_beta_lower, False, True, True),
     "bessel_i_scaled": _retried(lambda order, x: x.bessel_i(order, scaled=True)),
     "bessel_k_scaled": _monotone(_bessel_k_scaled, True, False),

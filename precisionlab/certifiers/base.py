@@ -96,6 +96,7 @@ class Certifier:
 class Shared:
     """What the points of one quantity of one variable have in common, while they are being proved."""
 
+    points: int
     kept: dict[Hashable, Any] = field(default_factory=dict)
     certifier: Certifier | None = None
     """The one that `shares_work` and applies."""

@@ -29,10 +29,12 @@ Watch = Callable[[str, float], None]
 
 _LEAST_GROUP = 4
 _AT_ONCE = 250
+_GUARD_BITS_AT_ONCE = 4
+"""Few, since a point that needs more is then proved on its own."""
 _INSTANT_SECONDS = 1
 _SHARE_OUT_OF_TURN = 0.1
 _TERMS_A_POINT, _MOST_TERMS = 60, 4_000
-_MOST_MISSES = 2
+_MOST_MISSES = 3
 
 
 def prove_each(
@@ -42,14 +44,15 @@ def prove_each(
     if len(problems) == 1:
         yield 0, _outcome(partial(prove_in_time, problems[0], bits, Deadline.after(timeout), only, watch))
         return
-    first, left = _chosen(only)[0], []
+    first, order = _chosen(only)[0], []
     for group in _groups(problems):
+        left: list[int] = []
         for start in range(0, len(group), _AT_ONCE):
             some = group[start : start + _AT_ONCE]
             proofs = _at_once(first, [problems[index] for index in some], bits, timeout)
             yield from ((index, proof) for index, proof in zip(some, proofs, strict=True) if proof)
             left += [index for index, proof in zip(some, proofs, strict=True) if not proof]
-    order = [left[k] for group in _groups([problems[index] for index in left], by_size=True) for k in group]
+        order += _spread(problems, left)
     yield from zip(order, _in_a_worker([problems[index] for index in order], bits, timeout, only, watch), strict=True)
 
 
@@ -68,24 +71,30 @@ def _kind(problem: Problem) -> tuple[type, str]:
     return type(problem), (problem.variable if isinstance(problem, Quantity) else problem).text
 
 
-def _groups(problems: Sequence[Problem], by_size: bool = False) -> list[list[int]]:
-    """The indices of each quantity of each variable. Work is most easily reused outwards from 0."""
+def _groups(problems: Sequence[Problem]) -> list[list[int]]:
+    """The indices of each quantity of each variable."""
+    groups: dict[tuple[type, str], list[int]] = {}
+    for index, problem in enumerate(problems):
+        groups.setdefault(_kind(problem), []).append(index)
+    return list(groups.values())
+
+
+def _spread(problems: Sequence[Problem], group: list[int]) -> list[int]:
+    """The point nearest 0, the middle one, the quartiles and so on, since work serves the points on both sides."""
 
     def place(index: int) -> tuple[bool, float]:
         x = float(problem.x) if isinstance(problem := problems[index], AtPoint) else 0
         return x < 0, abs(x)
 
-    groups: dict[tuple[type, str], list[int]] = {}
-    for index, problem in enumerate(problems):
-        groups.setdefault(_kind(problem), []).append(index)
-    return [sorted(group, key=place) if by_size else group for group in groups.values()]
+    ordered = sorted(group, key=place)
+    return [ordered[rank] for rank in sorted(range(len(group)), key=lambda rank: f"{rank:032b}"[::-1])]
 
 
 def _at_once(certifier: Certifier, group: list[Problem], bits: int, timeout: float | None) -> list[Proof | None]:
     """In this process."""
     if certifier.at_once and not group[0].is_user_defined and not open_conditions(group[0]):
         request = Request(bits + SPARE_BITS, Deadline.after(min((timeout or math.inf) / 4, _INSTANT_SECONDS)))
-        with suppress(UnableError, InputError), BallBackend(request.bits + WORKING_GUARD_BITS).scope():
+        with suppress(UnableError, InputError), BallBackend(request.bits + _GUARD_BITS_AT_ONCE).scope():
             balls = certifier.at_once(group, request)
             return [Proof(x, certifier.name) if x is not None and good_bits(x) >= bits else None for x in balls]
     return [None] * len(group)
@@ -129,7 +138,7 @@ def _reports(problems: list[Problem], bits: int, timeout: float | None, only: st
     certifiers, deadline = _chosen(only), Deadline.after(timeout)
     yield _Report(Search(bits), deadline)
     for group in _groups(problems):
-        shared, misses = Shared(), 0
+        shared, misses = Shared(len(group)), 0
         for place, problem in enumerate(problems[index] for index in group):
             state: Search | Outcome | None = None
             if len(group) >= _LEAST_GROUP and misses < _MOST_MISSES and isinstance(problem, AtPoint):

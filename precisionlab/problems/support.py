@@ -49,6 +49,9 @@ class Support:
         upper = min((end for end in (self.upper, other.upper) if end is not None), default=None)
         return None if lower is not None and upper is not None and lower > upper else Support(lower, upper)
 
+    def surrounds(self, x: Constant) -> bool:
+        return (self.lower is None or self.lower < x) and (self.upper is None or x < self.upper)
+
     def __add__(self, other: "Support") -> "Support":
         return Support(
             None if self.lower is None or other.lower is None else self.lower + other.lower,

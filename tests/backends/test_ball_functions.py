@@ -6,7 +6,7 @@ from itertools import product
 
 import mpmath
 import pytest
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from precisionlab.backends import get_backend
 
@@ -75,3 +75,14 @@ def test_an_incomplete_beta_far_past_its_mean(x):
     with (b := get_backend("arb256")).scope():
         pairs = [(b.beta_lower(4, 9997, x), b.real(1 - few)), (b.beta_lower(9997, 4, 1 - x), b.real(few))]
     assert all(found.overlaps(truth) and found.rel_accuracy_bits() > 250 for found, truth in pairs)
+
+
+@pytest.mark.parametrize(("shape", "point"), [(0.5, 0.01), (2.5, 30), (700, 600), (700, 900)])
+@pytest.mark.parametrize("name", ["gamma_lower", "gamma_upper"])
+def test_a_gamma_tail_holds_both_ends_of_a_narrow_ball(name, shape, point):
+    with (b := get_backend("arb100")).scope():
+        x = arb(point, point * 2.0**-90)
+        value = getattr(b, name)(arb(shape), x)
+    with ctx.workprec(3000):
+        assert all(value.contains(getattr(end, name)(shape, regularized=1)) for end in (x.lower(), x.upper()))
+    assert value.rel_accuracy_bits() > 78

@@ -4,8 +4,8 @@ from flint import acb, arb, ctx
 
 from precisionlab.certifiers.base import Certifier, Request
 from precisionlab.certifiers.contour.integrand import Integrand, working_precision
-from precisionlab.certifiers.contour.inversion import mean_excess, mirrored
-from precisionlab.certifiers.contour.reuse import invert_reusing
+from precisionlab.certifiers.contour.inversion import mean_excess
+from precisionlab.certifiers.contour.reuse import invert_and_keep, recalled
 from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError, UnableError
 from precisionlab.problems import quantities
@@ -37,9 +37,7 @@ def _applies(problem: Problem) -> bool:
 
 def _is_worth_inverting(problem: StopLoss) -> bool:
     """Beyond the support there is a formula, and one density is better integrated."""
-    lower, upper = problem.variable.support.lower, problem.variable.support.upper
-    is_inside = (lower is None or lower < problem.d) and (upper is None or problem.d < upper)
-    return is_inside and not simplify(problem.variable).has_pieces
+    return problem.variable.support.surrounds(problem.d) and not simplify(problem.variable).has_pieces
 
 
 def _stop_loss(problem: StopLoss, located: Located, request: Request) -> arb:
@@ -54,6 +52,8 @@ def _enclose(problem: Problem, request: Request) -> Ball:
     assert isinstance(problem, Cdf | Sf | Pdf | StopLoss | quantities.Transform)
     with ctx.workprec(working_precision(request.bits)):
         try:
+            if isinstance(problem, Cdf | Sf | Pdf) and (value := recalled(problem, request.bits)) is not None:
+                return value
             located = problem.variable.transform(request.deadline)
             assert located is not None
             if isinstance(problem, quantities.Transform):
@@ -82,11 +82,7 @@ def _distribution(problem: Cdf | Sf | Pdf, located: Located, request: Request) -
         if support.excludes(x) or located.transform.order > _SMOOTH_ORDER:
             return arb(0)
         raise UnableError("the density may jump at this end of its support")
-    integrand = Integrand(
-        located.transform, wide_ball(x - located.shift), int(not isinstance(problem, Pdf)), request.deadline
-    )
-    key = problem.name, problem.variable
-    return invert_reusing(key, mirrored(integrand) if isinstance(problem, Sf) else integrand, request.bits)
+    return invert_and_keep(problem, located, request)
 
 
 CONTOUR = Certifier(

@@ -1,8 +1,11 @@
 """The inversion integral (1/2πi) ∫ exp(sx) M(s) s^-k ds, and what any contour for it offers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
+from operator import mul
 
 from flint import acb, arb, ctx
 
@@ -83,7 +86,7 @@ class Contour(ABC):
             needed = float((term.abs_upper() / share + 1).log() / arb.const_log2())
             bits = int(min(most_bits, needed + guard + _LEAST_BITS))
         error = self.discretisation_bound() + self.truncation_bound(self.count)
-        self._x, self._error = integrand.x, error
+        self._x, self._error, self._bits = integrand.x, error, most_bits + _LEAST_BITS
         return total * self.step / arb.pi() + arb(0, error.abs_upper())
 
     def integral_at(self, x: arb) -> arb:
@@ -99,8 +102,12 @@ class Contour(ABC):
         return self._error * (greatest if distance > 0 else least if distance < 0 else least.max(greatest)).exp()
 
     def moved_sum(self, distance: arb) -> arb:
-        moved = (term * (s * distance).exp() for s, term in zip(self._nodes, self._terms, strict=True))
-        return sum(moved, acb(0)).real
+        with ctx.workprec(self._bits):
+            return sum(map(mul, self._terms, self._factors(distance)), acb(0)).real
+
+    def _factors(self, distance: arb) -> Iterable[acb]:
+        """exp(s × distance) at each node."""
+        return map(acb.exp, map(mul, self._nodes, repeat(acb(distance))))
 
     @cached_property
     def _nodes(self) -> list[acb]:

@@ -1,5 +1,9 @@
 """The trapezoid rule on the vertical line Re s = c, whose error is known from Poisson summation."""
 
+from collections.abc import Iterable
+from itertools import accumulate, repeat
+from operator import mul
+
 from flint import acb, arb
 
 from precisionlab.certifiers.contour.integrand import Contour, Integrand
@@ -10,6 +14,7 @@ from precisionlab.problems.transforms.transform import Decay, geometric_tail
 
 _MOST_OCTAVES = 400
 _FAST_POWER = 1.5
+_TURNS = 16
 
 
 def line_tail_bound(integrand: Integrand, c: arb, t: arb, ceiling: arb = INFINITY) -> arb:
@@ -65,6 +70,13 @@ class Line(Contour):
 
     def point(self, u: arb) -> tuple[acb, acb]:
         return acb(self.c, u), acb(1)
+
+    def _factors(self, distance: arb) -> Iterable[acb]:
+        """A geometric sequence, begun afresh now and then, since each turn of a complex ball can cost half a bit."""
+        turn = acb(0, self.step * distance).exp()
+        for start in range(0, self.count + 1, _TURNS):
+            first = (self.point(start * self.step)[0] * distance).exp()
+            yield from accumulate(repeat(turn, _TURNS - 1), mul, initial=first)
 
     def discretisation_bound(self) -> arb:
         """The sum is Σ_j exp(-cjT) F(x + jT). The lines on either side bound the terms with j ≠ 0."""
