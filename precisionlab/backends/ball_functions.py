@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from flint import acb, arb, ctx
@@ -87,17 +88,12 @@ def _gamma_slope_bound(a: arb, x: arb) -> arb:
     return ((a - 1) * x.log() - x - a.lgamma()).exp()
 
 
-def _gamma_kernel(upper: bool) -> Kernel:
+def _gamma_kernel(by_corners: Kernel, a: arb, x: arb) -> arb:
     """An x that has only been rounded needs one value and the slope, where a wider one needs both its ends."""
-    by_corners = _monotone(lambda a, x: _gamma_tail(a, x, upper), upper, not upper)
-
-    def kernel(a: arb, x: arb) -> arb:
-        is_modest = a.is_exact() and 0 < a < _LARGEST_MODEST and 0 < x < _LARGEST_MODEST
-        if not is_modest or x.is_exact() or x.rel_accuracy_bits() < max(ctx.prec - _SLACK_BITS, 2 * _SLACK_BITS):
-            return by_corners(a, x)
-        return by_corners(a, x.mid()) + arb(0, (x.rad() * _gamma_slope_bound(a, x)).abs_upper())
-
-    return kernel
+    is_modest = a.is_exact() and 0 < a < _LARGEST_MODEST and 0 < x < _LARGEST_MODEST
+    if not is_modest or x.is_exact() or x.rel_accuracy_bits() < max(ctx.prec - _SLACK_BITS, 2 * _SLACK_BITS):
+        return by_corners(a, x)
+    return by_corners(a, x.mid()) + arb(0, (x.rad() * _gamma_slope_bound(a, x)).abs_upper())
 
 
 def _beta_series(a: arb, b: arb, x: arb, bits: int) -> arb:
@@ -198,8 +194,8 @@ KERNELS: dict[str, Kernel] = {
     "erfc": lambda x: _far_erfc(x) if x > 1000 else x.erfc(),
     "erfcx": lambda z: _complex_erfcx(z) if isinstance(z, acb) else _real_erfcx(z),
     "log_gamma": operator.methodcaller("lgamma"),
-    "gamma_lower": _gamma_kernel(upper=False),
-    "gamma_upper": _gamma_kernel(upper=True),
+    "gamma_lower": partial(_gamma_kernel, _monotone(lambda a, x: _gamma_tail(a, x, upper=False), False, True)),
+    "gamma_upper": partial(_gamma_kernel, _monotone(lambda a, x: _gamma_tail(a, x, upper=True), True, False)),
     "beta_lower": _monotone(_beta_lower, False, True, True),
     "bessel_i_scaled": _retried(lambda order, x: x.bessel_i(order, scaled=True)),
     "bessel_k_scaled": _monotone(_bessel_k_scaled, True, False),

@@ -84,7 +84,7 @@ class Named(Variable):
     declared: ClassVar[tuple[Parameter, ...]] = ()
     printed_as: ClassVar[str]
     r_name: ClassVar[str]
-    """What follows d, p or q in R, unless that is its name in SciPy or its own in lower case."""
+    """What follows d, p or q in R, unless that is its name in SciPy, or the start of its own in lower case."""
     __signature__: ClassVar[inspect.Signature | None] = None
 
     def __init_subclass__(cls) -> None:

@@ -36,7 +36,6 @@ class Poisson(SumOfTrials):
     """Mass rate^k exp(-rate)/k! at each whole k from 0"""
 
     rate = Positive(typical=(0.1, 50))
-    r_name = "pois"
 
     support = NON_NEGATIVE
 

@@ -37,7 +37,6 @@ class Uniform(ContinuousFamily):
 
     a = AnyReal(typical=(-5, 0))
     b = AnyReal(typical=(0.1, 5))
-    r_name = "unif"
     is_symmetric = True
 
     support: Support = WHOLE_LINE

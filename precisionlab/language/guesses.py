@@ -60,7 +60,8 @@ def _as_in_r_or_matlab(name: str) -> Iterator[str]:
 
 def _family(stem: str) -> type[Named] | None:
     own = (family for family in NAMED if stem in (vars(family).get("r_name"), family.__name__.lower()))
-    return next(own, None) or (_built_by(stem) if stem in SCIPY else None)
+    shortened = (family for family in NAMED if len(stem) > 2 and family.__name__.lower().startswith(stem))
+    return next(own, None) or (_built_by(stem) if stem in SCIPY else None) or next(shortened, None)
 
 
 def _built_by(name: str) -> type[Named] | None:

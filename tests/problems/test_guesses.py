@@ -21,6 +21,7 @@ from precisionlab.language.names import FUNCTIONS
         ("pt", "cdf(StudentT("),
         ("plnorm", "cdf(LogNormal("),
         ("pbinom", "cdf(Binomial(n, p), x)"),
+        ("pexp", "cdf(Exponential("),
         ("norminv", "quantile(Normal("),
         ("ncx2", "ChiSquared(df, ncp=0)"),
         ("norm", "Normal(mu, sigma)"),

@@ -115,7 +115,6 @@ class Exponential(PowerOfGamma):
     """Gamma with shape 1"""
 
     scale = Positive(typical=(0.1, 10))
-    r_name = "exp"
 
     def __init__(self, *, scale: Real | None = None, rate: Real | None = None) -> None:
         name, value = exactly_one("Exponential", scale=scale, rate=rate)
@@ -133,7 +132,6 @@ class ChiSquared(_GammaFamily):
 
     df = NonNegative(typical=(0.5, 30))
     ncp = NonNegative(typical=(0, 20), default=0)
-    r_name = "chisq"
 
     @classmethod
     def member_apart(cls, *values: Constant) -> Variable | None:
