@@ -1,8 +1,11 @@
 """The negative binomial and geometric distributions."""
 
+from collections.abc import Hashable, Sequence
+
 from precisionlab.errors import InputError
 from precisionlab.families.by_formula import MassFamily
 from precisionlab.families.declaration import Positive, Probability, scipy_name
+from precisionlab.operations.sum import summed_parameter
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.formulas import Formula, exp, expm1, log, log1p, log_binomial
 from precisionlab.problems.support import Support
@@ -31,6 +34,12 @@ class NegativeBinomial(MassFamily):
 
     def cgf_formula(self, t: Formula) -> Formula:
         return -self.n * log1p((1 - 1 / self.p) * expm1(t))
+
+    def sum_key(self, factor: Constant) -> Hashable:
+        return NegativeBinomial, factor, self.p
+
+    def summed(self, terms: Sequence[tuple["NegativeBinomial", int]]) -> Variable:
+        return NegativeBinomial(summed_parameter(terms, lambda x: x.n), self.p)
 
 
 class Geometric(NegativeBinomial):

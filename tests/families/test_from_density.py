@@ -108,3 +108,9 @@ def test_a_moment_just_below_the_tail_index_is_not_lacking():
     x = pl.from_density("1/(1 + x**2.5)", 0)
     assert x.lacks_moment(constant("1.5"))
     assert not pl.from_density("1/(1 + x**3)", 0).lacks_moment(2 - constant("1e-20"))
+
+
+def test_sums_of_negative_binomials():
+    expected = sum(math.comb(k + 7, k) / 2 ** (k + 8) for k in range(4))
+    assert agrees("cdf(iid_sum(NegativeBinomial(2, 0.5), 3) + NegativeBinomial(2, 0.5), 3)", expected)
+    assert agrees("pmf(NegativeBinomial(1, 0.5) + NegativeBinomial(1, 0.25), 1)", 5 / 32)

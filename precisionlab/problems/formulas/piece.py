@@ -2,13 +2,13 @@
 
 from functools import cached_property
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from precisionlab.deadline import Deadline
 from precisionlab.problems.balls import INFINITY, ball
 from precisionlab.problems.formulas.distributions import Continuous
 from precisionlab.problems.formulas.ends import end_of
-from precisionlab.problems.formulas.evaluation import program
+from precisionlab.problems.formulas.evaluation import binary_exponent, program, value_of
 from precisionlab.problems.formulas.integrals import integral
 from precisionlab.problems.formulas.monomials import T
 from precisionlab.problems.formulas.segments import Segment
@@ -30,12 +30,16 @@ class FormulaPiece(Piece):
         self._charts, self._watch = dict(zip((-1, 1), segment.charts, strict=True)), deadline.check
         self._ends = {side: end_of(at(self.formula, chart.x), chart) for side, chart in self._charts.items()}
         self._integral, self._sizes = integral(*segment), factored(self.formula)
+        # The terms of the density's logarithm cancel about as many bits as that of its constant factor has.
+        self._bits = ctx.prec + binary_exponent(abs(abs(value_of(self._sizes.coefficient)).log()).max(1))
 
     def density(self, x: arb) -> arb:
-        return self.scale * program(self.formula)(x)
+        with ctx.workprec(self._bits):
+            return self.scale * program(self.formula)(x)
 
     def size(self, z: acb) -> arb:
-        bound = self._sizes.log_size_bound(z)
+        with ctx.workprec(self._bits):
+            bound = self._sizes.log_size_bound(z)
         for side, chart in self._charts.items() if not bound.is_finite() else ():
             share = (z - ball(chart.origin)) / ball(chart.step)
             if share.real > 0 and (t := chart.direction * share.log()).real > 0:
