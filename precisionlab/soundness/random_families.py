@@ -191,6 +191,16 @@ def random_family(d: Dice, family: type[Named]) -> Drawn:
     return Drawn(text, _rough_sample(d, text), d.choice(ends or ["0"]))
 
 
+def random_density(d: Dice) -> Drawn:
+    """A user's formula: one factor that falls towards both ends, and one that gives it a shape."""
+    a, b = d.choice((("0", "inf"), ("0", "3"), ("-inf", "inf"), ("-2", "inf")))
+    falling = d.pick("exp(-x**2/3) (1+x**2)**-2 exp(-sqrt(1+x**2)) 1/(1+x**6) exp(-3*abs(x-1))")
+    shapes = "1 (2+atan(x)) (1+abs(x-1)) (1+x**2/(3+x**4)) (2-tanh(x))"
+    shape = d.pick(f"{shapes} x**(3/2) log1p(x) x/(1+x)" if a == "0" else shapes)
+    text = f'from_density("{falling}*{shape}", {a}, {b})'
+    return Drawn(text, [d.uniform(0 if a == "0" else -2, 3) for _ in range(SAMPLE_SIZE)], d.pick("0 1"))
+
+
 def typical_member(family: type[Named]) -> str:
     """Always the same one, with its parameters in their declared ranges."""
     for attempt in range(100):

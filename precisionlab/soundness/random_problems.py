@@ -12,7 +12,7 @@ from precisionlab.language.names import NAMED
 from precisionlab.language.scipy_names import SCIPY_FAMILIES
 from precisionlab.problems.quantities import QUANTITIES
 from precisionlab.soundness.random_boxes import box_arguments
-from precisionlab.soundness.random_families import SAMPLE_SIZE, Dice, Drawn, random_family, size
+from precisionlab.soundness.random_families import SAMPLE_SIZE, Dice, Drawn, random_density, random_family, size
 
 _OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 # Operands that exact rules, the series or conditioning join, and that an even draw would seldom bring together.
@@ -53,6 +53,8 @@ def _variable(d: Dice) -> Drawn:
     families = [_BY_NAME[name] for name in names] if share < 0.9 else SCIPY_FAMILIES
 
     def at_depth(depth: int) -> Drawn:
+        if not depth and 0.86 < share < 0.9:
+            return random_density(d)
         if not depth:
             return random_family(d, d.choice(families))
         depths = iter((depth - 1, 0, 0, 0))

@@ -273,6 +273,19 @@ def _tweedie(mean: Number, dispersion: Number, power: Number) -> Variable:
     return random_sum(_gamma((2 - power) / (power - 1), scale), _poisson(rate))
 
 
+def _negative_binomial(n: Number, p: Number) -> Variable:
+    law = by_masses(0, mp.inf if p < 1 else 0, n / p - n, lambda k: mp.binomial(k + n - 1, k) * p**n * (1 - p) ** k)
+    return replace(law, sum_rule=lambda copies: _negative_binomial(copies * n, p))
+
+
+def from_density(f: Function, a: Number, b: Number) -> Variable:
+    """For a formula whose only kink, if any, is at 1."""
+    total, error = mp.quad(f, [a, 1, b], error=True)
+    if not error < 2**20 * mp.eps * total:
+        raise UnsureError("its integral does not settle")
+    return by_density(a, b, 1, lambda x: f(x) / total)
+
+
 def _correlated_product(mu_x: Number, sigma_x: Number, mu_y: Number, sigma_y: Number, rho: Number) -> Variable:
     slope, spread, normal = rho * sigma_y / sigma_x, sigma_y * mp.sqrt(1 - rho * rho), standard_normal()
     intercept = mu_y - slope * mu_x
@@ -319,10 +332,8 @@ FAMILIES: dict[str, Callable[..., Variable]] = {
     "Bernoulli": lambda p: _binomial(mp.one, p),
     "Binomial": _binomial,
     "Poisson": _poisson,
-    "NegativeBinomial": lambda n, p: by_masses(
-        0, mp.inf if p < 1 else 0, n / p - n, lambda k: mp.binomial(k + n - 1, k) * p**n * (1 - p) ** k
-    ),
-    "Geometric": lambda p: by_masses(0, mp.inf if p < 1 else 0, 0, lambda k: p * (1 - p) ** k),
+    "NegativeBinomial": _negative_binomial,
+    "Geometric": lambda p: _negative_binomial(mp.one, p),
     "Hypergeometric": lambda total, marked, draws: by_masses(
         max(0, marked + draws - total),
         min(marked, draws),

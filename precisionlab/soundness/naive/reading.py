@@ -5,13 +5,14 @@ import operator
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from flint import acb, ctx
 from mpmath import mp
 
-from precisionlab.soundness.naive.families import FAMILIES
-from precisionlab.soundness.naive.integration import Number, UnsureError, minus
+from precisionlab.soundness.naive.families import FAMILIES, from_density
+from precisionlab.soundness.naive.integration import Number, UnsureError, exp, minus
 from precisionlab.soundness.naive.quantities import QUANTITIES
 from precisionlab.soundness.naive.scipy_stats import TEXTBOOK
 from precisionlab.soundness.naive.selections import maximum, minimum, order_statistic, random_sum, truncate
@@ -39,6 +40,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     **FAMILIES,
     **QUANTITIES,
     "Mixture": mixture,
+    "from_density": from_density,
     "iid_sum": random_sum,
     **dict.fromkeys(("maximum", "max"), maximum),
     **dict.fromkeys(("minimum", "min"), minimum),
@@ -51,6 +53,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": abs,
     "gamma_function": mp.gamma,
 }
+_IN_FORMULAS = {"exp": exp, "abs": abs, "log1p": mp.log1p, "atan": mp.atan, "sqrt": mp.sqrt, "tanh": mp.tanh}
 
 
 def naive_value(text: str, seconds: float, *point: Number) -> acb:
@@ -84,6 +87,8 @@ def _at_precision(text: str, bits: int, point: tuple[Number, ...]) -> acb:
 def _read(text: str, *point: Number) -> Any:
     def read(node: ast.expr, *more: Number) -> Any:
         match node:
+            case ast.Constant(str(formula)):
+                return _function_of_x(formula)
             case ast.Constant():
                 numeral = str(ast.get_source_segment(text, node))
                 return mp.mpc(0, numeral[:-1]) if numeral.endswith("j") else mp.mpf(numeral)
@@ -104,6 +109,24 @@ def _read(text: str, *point: Number) -> Any:
         raise UnsureError(_UNREADABLE)
 
     return read(ast.parse(text, mode="eval").body, *point)
+
+
+def _function_of_x(formula: str) -> Callable[[Number], Number]:
+    def at(node: ast.expr, x: Number) -> Number:
+        match node:
+            case ast.Name("x"):
+                return x
+            case ast.Constant(int(whole)):
+                return mp.mpf(whole)
+            case ast.UnaryOp(ast.USub(), operand):
+                return -at(operand, x)
+            case ast.BinOp(left, operation, right) if type(operation) in _OPERATORS:
+                return _OPERATORS[type(operation)](at(left, x), at(right, x))
+            case ast.Call(ast.Name(name), [argument], []) if name in _IN_FORMULAS:
+                return _IN_FORMULAS[name](at(argument, x))
+        raise UnsureError(_UNREADABLE)
+
+    return partial(at, ast.parse(formula, mode="eval").body)
 
 
 @contextmanager
