@@ -204,6 +204,16 @@ def test_errors_pass_through_the_exact_operations():
     assert tilted.between(ONE, None).mass().overlaps(arb(0.5).exp() / 2)
 
 
+def test_what_a_fit_loses_reaches_the_model():
+    """This part is so light that a fit leaves it out."""
+    light = Model({}, (Part.of_density(steps_of(0, TOLERANCE // 8)).mapped(Linear(ONE * 3)),), arb(0))
+    true, whole = GRADE.real(TOLERANCE // 8), Model({}, (Part.of_density(steps_of(0, WHOLE)),), arb(0))
+    assert MODELLER.flattened(light).mass().contains(true)
+    assert MODELLER.tilted(light.between(None, 6 * ONE), Tilt(arb(1) / 256, arb(6)), None, 6 * ONE).error > true / 2
+    assert MODELLER._by_logarithms(light).mass().contains(true)
+    assert MODELLER.multiply(light, whole).mass().contains(true)
+
+
 def test_light_atoms_are_counted():
     rare = atoms({0: 1 - 2.0**-12, 1: 2.0**-12})
     assert MODELLER.add(rare, rare).between(2 * ONE, None).mass().contains(2.0**-24)
@@ -264,6 +274,13 @@ def test_a_far_tail_counts_terms_that_are_all_error():
     """The truth has 2^-30 at 1, and the tops are at the end of the support."""
     term = tails.Term(atoms({0: 1 - 2.0**-30}, 2.0**-30), 2, variable(U).support)
     assert tails.far_chance([term], Interval(ONE * 7 / 4, None), MODELLER).contains(2.0**-60)
+
+
+@pytest.mark.parametrize("end", [ZERO, 2 * ONE])
+def test_a_far_tail_takes_the_atom_at_an_end_only_if_the_event_has_it(end):
+    term = tails.Term(atoms({0: 0.5, 1: 0.5} if end == 0 else {0: 0.75, 1: 0.25}), 2, variable(U).support)
+    assert tails.far_chance([term], Interval(end, end), MODELLER).contains(0)
+    assert tails.far_chance([term], Interval(end, end, True), MODELLER).contains(0.25 if end == 0 else 0.0625)
 
 
 def test_signs_that_are_only_noise_are_counted():

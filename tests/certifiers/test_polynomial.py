@@ -120,6 +120,12 @@ def test_a_far_tail_of_a_heavy_sum_is_one_jump():
     assert modelled("sf(iid_sum(StudentT(3), 3), 1e33)").contains(one_jump)
 
 
+def test_an_empty_interval_misses_the_atom_at_its_end():
+    x = "iid_sum(maximum(Uniform(-1, 1), 0), 80)"
+    assert modelled(f"cdf({x}, 0)").contains(2.0**-80)
+    assert pl.certify(f"prob({x}, 0, 0)", 3, certifier="polynomial").contains(0)
+
+
 def test_a_moment_of_an_image():
     """E log Gamma(3) = 3/2 - γ. The shift keeps the exact rules away."""
     found = modelled(f"moment(log(iid_sum({E}, 2) + Gamma(1, scale=1 + 1e-30)), 1)")

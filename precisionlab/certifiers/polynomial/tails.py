@@ -124,7 +124,8 @@ def _all_below(terms: Sequence[Term], tops: list[Constant], event: Interval, mod
     assert event.lower is not None
     if (room := _total(terms, tops) - event.lower) <= 0:
         at_tops = (term.model.between(top, top).mass() ** term.copies for term, top in zip(terms, tops, strict=True))
-        return math.prod(at_tops, start=arb(1)) if room == 0 and event.has_lower else arb(0)
+        is_met = room == 0 and not event.misses(Support(event.lower, event.lower))
+        return math.prod(at_tops, start=arb(1)) if is_met else arb(0)
     bottoms = [-_above(room - top, room) for top in tops]
     bodies = [term.model.between(a, b) for term, a, b in zip(terms, bottoms, tops, strict=True)]
     histograms = [Histogram(body, term.copies, top, room) for body, term, top in zip(bodies, terms, tops, strict=True)]
