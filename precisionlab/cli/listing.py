@@ -16,6 +16,8 @@ from precisionlab.methods import METHODS
 from precisionlab.problems.quantities import QUANTITIES
 from precisionlab.studies import STUDIES
 
+_WIDEST_COLUMN = 40
+
 
 class Topic(StrEnum):
     FAMILIES = "families"
@@ -51,11 +53,14 @@ def _records(topic: Topic) -> list[dict[str, Any]]:
 
 def _text(topic: Topic, with_settings: bool) -> str:
     records = _records(topic)
-    width = max(len(record.get("usage", record["name"])) for record in records) + 4
+    width = min(max(len(record.get("usage", record["name"])) for record in records) + 4, _WIDEST_COLUMN)
     lines = [f"{topic}:"]
 
     def add(first: str, text: str, hanging: int = 0) -> None:
         indent = " " * (width + hanging)
+        if len(first) + 4 > width:
+            lines.append(f"  {first}")
+            first = ""
         lines.append(textwrap.fill(text, 100, initial_indent=f"  {first}".ljust(width), subsequent_indent=indent))
 
     for record in records:

@@ -17,7 +17,7 @@ from precisionlab.solving.one_run import plan, run_planned, warn_if_long
 
 
 @overload
-def evaluate(  # type: ignore[overload-overlap]
+def evaluate(
     problem: Problem | str, method: MethodLike | None = None, backend: str | Backend = "float64", **settings: Any
 ) -> Estimate: ...
 @overload
