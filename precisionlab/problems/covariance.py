@@ -142,7 +142,7 @@ def _loadings(cov: Covariance, forgiving: bool) -> Constants | None:
         right = _agree(cov, r, np.outer(a, a), np.outer(_unexplained(a), _unexplained(a)))
     else:
         row = np.array([c if c.rational is None else c.rational for c in covariances], dtype=object)
-        right = cov.exactly(_ALL, _ALL) * row[j] == np.outer(row, row)
+        right = cov.exactly(_ALL, _ALL) * row[j : j + 1] == np.outer(row, row)
     return None if np.triu(~right, 1).any() else loadings
 
 

@@ -54,7 +54,7 @@ class Condition(NamedTuple):
     """What to say if it does not."""
 
 
-class Variable(Checked, Node, Habits, ABC):
+class Variable(Checked, Habits, Node, ABC):
     """A real random variable. Combine variables and numbers with `+ - * / **` and `abs`.
 
     As in SciPy, it has pdf, pmf, cdf, sf, their logarithms, ppf, isf, mean, var, std and moment.

@@ -1,3 +1,4 @@
+import math
 import pickle
 from fractions import Fraction
 
@@ -174,3 +175,9 @@ def test_inf_is_a_limit_and_nothing_else():
     for text in ("box([0], inf - 1, rho=[])", "cdf(Normal(0, 1), inf)", "Normal(0, 1) * -inf", "exp(inf)"):
         with pytest.raises(pl.InputError, match="not a finite number"):
             pl.parse(text)
+
+
+def test_a_covariance_with_irrational_entries_is_read():
+    problem = pl.parse("box(0, inf, cov=[[2, sqrt(2)/2, sqrt(3)/2], [sqrt(2)/2, 2, pi/4], [sqrt(3)/2, pi/4, 2]])")
+    angles = sum(math.asin(c / 2) for c in (math.sqrt(2) / 2, math.sqrt(3) / 2, math.pi / 4))
+    assert float(pl.certify(problem, 12)) == pytest.approx(1 / 8 + angles / (4 * math.pi), rel=1e-11)
