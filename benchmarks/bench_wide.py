@@ -8,26 +8,22 @@ FOUR = "cdf(iid_sum(LogNormal(0, 0.5), 4), 4.5)"
 TWO = "cdf(LogNormal(0, 1) + LogNormal(0, 0.5), 2)"
 
 
-def against_every_node(method: str, backend: str) -> Comparison:
+def against_doubles(method: str, backend: str, text: str, problem: str, limited_by: str) -> Comparison:
     return Comparison(
-        f"`{method}`, {backend}, four lognormals",
-        "the same with `thin=no`",
-        lambda: pl.evaluate(FOUR, method, backend),
-        lambda: pl.evaluate(FOUR, method, backend, thin="no"),
-        target=2,
-        limited_by="two complex exponentials at each node of the lognormal rule",
+        f"`{method}`, {backend}, {text} (wanted: under 10 s)",
+        "the same on float64",
+        lambda: pl.evaluate(problem, method, backend),
+        lambda: pl.evaluate(problem, method),
+        target=None,
+        limited_by=limited_by,
     )
 
 
+INVERSIONS = [("gil-pelaez", "mp256"), ("gil-pelaez", "mp512"), ("fourier", "mp256"), ("fourier", "mp512")]
 COMPARISONS = [
-    *(against_every_node(method, backend) for method in ("gil-pelaez", "fourier") for backend in ("mp256", "mp512")),
-    against_every_node("talbot", "mp512"),
-    Comparison(
-        "`conditioning`, mp512, two lognormals",
-        "`certify`, 154 digits",
-        lambda: pl.evaluate(TWO, "conditioning", "mp512"),
-        lambda: pl.certify(TWO, 154, timeout=None),
-        target=None,
-        limited_by="MPFR's erfc",
+    *(
+        against_doubles(method, backend, "four lognormals", FOUR, "a complex exponential at each node of the rule")
+        for method, backend in (*INVERSIONS, ("talbot", "mp512"))
     ),
+    against_doubles("conditioning", "mp512", "two lognormals", TWO, "MPFR's erfc"),
 ]

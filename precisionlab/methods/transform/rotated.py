@@ -20,6 +20,7 @@ _STRIP = 1.1
 _SPARE = 1.25
 """More nodes than a Gaussian needs, for the integrand's skew."""
 _THIN_SPARE = 1.05
+_ANGLE_GRAIN, _TURN_GRAIN = 0.06, 0.3
 _GRADES = 32
 _LEAST_DEPTH = 12
 
@@ -91,26 +92,35 @@ def thinned(b: Backend, sigma: Number, s: Array, terms: int, spare: Array) -> Ar
     for grade in np.unique(grades):
         chosen, depth = grades == grade, max(full * grade / _GRADES, min(full, _LEAST_DEPTH))
         with DOUBLE.scope():
-            saddle, *_, left, right = paths = _choose_paths(rough_sigma, log_s[chosen], np.zeros((1, 1)), depth)
-        # The path's true length, and the integrand's true width at its peak, in place of the Gaussian's.
-        width = rough_sigma / np.sqrt(1 + abs(saddle))
-        strip = np.minimum(_STRIP, width * math.sqrt(2 * depth))
-        needed = np.max(_THIN_SPARE * (right - left) / math.tau * (depth / strip + strip / (2 * width**2)))
-        count = math.ceil(needed) if needed < terms else terms
-        values[chosen] = _on_paths(b, sigma, s[chosen], b.zeros(int(chosen.sum())), count, paths)
+            saddle, peak, angle, turn, left, right = _choose_paths(rough_sigma, log_s[chosen], np.zeros((1, 1)), depth)
+        # Paths of nearly one shape share it, and so half their exponentials.
+        shapes = np.rint(angle / _ANGLE_GRAIN) + 1j * np.rint(np.log(turn) / _TURN_GRAIN)
+        for shape in np.unique(shapes):
+            alike = np.flatnonzero(shapes == shape)
+            start, stop = left[alike].min(), right[alike].max()
+            # The path's true length, and the integrand's true width at its peak, in place of the Gaussian's.
+            width = rough_sigma / math.sqrt(1 + abs(saddle[alike]).max())
+            strip = min(_STRIP, width * math.sqrt(2 * depth))
+            needed = _THIN_SPARE * (stop - start) / math.tau * (depth / strip + strip / (2 * width**2))
+            common = (np.full((1, 1), x) for x in (angle[alike].mean(), turn[alike].mean(), start, stop))
+            rows, count = np.flatnonzero(chosen)[alike], math.ceil(needed) if needed < terms else terms
+            values[rows] = _on_paths(b, sigma, s[rows], b.zeros(1), count, (saddle[alike], peak[alike], *common))
     return values
 
 
 def _on_paths(b: Backend, sigma: Number, s: Array, order: Array, terms: int, paths: tuple[Array, ...]) -> Array:
+    """A path's angle, turn and ends are columns, or single values that all the paths share."""
     saddle, *choices = paths
     peak, angle, turn, left, right = (b.array(choice) for choice in choices)
     step = (right - left) / terms
     x = left + step * (b.arange(terms) + b.real(1) / 2)
     if is_real(b, s):
         s, u, slope = b.re(s), x + b.array(saddle.real), b.array(1)
+        growth = b.exp(u)
     else:
         to_come, down = _turn_to_come(b, x, turn), b.complex(0, -angle)
         u = b.array(saddle) + x + (1 - to_come) * down
         slope = 1 + to_come * (1 - to_come / (1 + turn)) * down
-    integrand = b.exp(u * (order[:, None] - u * (1 / (2 * sigma * sigma))) - s[:, None] * b.exp(u) - peak) * slope
+        growth = b.exp(u) if len(x) == len(s) else b.exp(b.array(saddle)) * b.exp(x + (1 - to_come) * down)
+    integrand = b.exp(u * (order[:, None] - u * (1 / (2 * sigma * sigma))) - s[:, None] * growth - peak) * slope
     return peak[:, 0] + complex_log(b, b.sum(integrand, axis=1) * step[:, 0] / (sigma * b.sqrt(2 * b.pi)))
