@@ -76,7 +76,7 @@ COMPARISONS = [
         lambda: pl.evaluate(PROBLEM, "fft", "mp256", N=2**13),
         lambda: mpmath_chain(2**13, 256),
         target=25,
-        limited_by="as in the next row",
+        limited_by="gmpy2's complex operations, one call each",
     ),
     Comparison(
         "`fft`, mp256, N = 2^13",

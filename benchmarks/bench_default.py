@@ -11,7 +11,7 @@ def against_a_proof(name: str, problem: str, limited_by: str) -> Comparison:
         "`certify`, 17 digits",
         lambda: pl.evaluate(problem),
         lambda: pl.certify(problem, 17),
-        target=1 / 3,
+        target=0.333,
         limited_by=limited_by,
     )
 

@@ -1,12 +1,15 @@
 """Talbot inversion of a sum of lognormals, against the same job in mpmath."""
 
 import mpmath
-from growth import unequal_lognormals
 from harness import Comparison
 
 import precisionlab as pl
 
 PROBLEM = pl.cdf(pl.iid_sum(pl.LogNormal(0, 1.5), 6), 10)
+
+
+def unequal_lognormals(count: int) -> str:
+    return " + ".join(f"LogNormal({k}/{count}, 1.5)" for k in range(count))
 
 
 def by_mpmath() -> object:

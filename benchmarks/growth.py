@@ -30,10 +30,6 @@ def _convolution(method: str, backend: str, expected: str) -> Growth:
     return Growth(f"`{method}`, {backend}: N", (10**5, 10**6), job, expected)
 
 
-def unequal_lognormals(count: int) -> str:
-    return " + ".join(f"LogNormal({k}/{count}, 1.5)" for k in range(count))
-
-
 GROWTHS = [
     _convolution("direct", "float64", "N²"),
     _convolution("tilted", "float64", "N log N"),
@@ -52,12 +48,6 @@ GROWTHS = [
         (5_000, 50_000),
         lambda points: pl.approximate("Normal(0, 1) * Normal(0, 1)", "gmra").pdf(np.linspace(0.01, 10, points)),
         "linear, after the build",
-    ),
-    Growth(
-        "`talbot`: unequal lognormals",
-        (6, 60),
-        lambda count: pl.evaluate(f"cdf({unequal_lognormals(count)}, {3 * count})", "talbot"),
-        "linear; the larger sum also needs a search for a fitted contour",
     ),
     Growth("`nystrom`, ρ = 0.9: p", (1_000, 10_000), lambda p: pl.evaluate(pl.orthant(3, 0.9, n=p)), "linear"),
     Growth(

@@ -1,4 +1,4 @@
-"""Conditioning on a Poisson or binomial operand: a sum over its atoms, each at an exact point."""
+"""Conditioning on an operand that is a count: a sum over its atoms, each at an exact point."""
 
 import math
 from dataclasses import dataclass
