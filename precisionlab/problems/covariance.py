@@ -12,6 +12,8 @@ from precisionlab.problems.matrices import Covariance, Matrix
 TOLERANCE = 1e-12
 """How far a computed correlation may be from what a structure requires, as a partial correlation."""
 SINGLE_PRECISION_TOLERANCE = 1e-5
+PRINTED_TOLERANCE = 4e-15
+"""For doubles that were written out in full, only their last places."""
 MOST_UNSTRUCTURED = 5
 _LARGEST_FACTORISED = 1000
 _ALL = slice(None)
@@ -30,7 +32,19 @@ class Structure:
 
 
 def structure_of(cov: Covariance) -> Structure:
-    """Exactly that of a typed matrix. In a computed one, what rounding explains is forgiven."""
+    """Exactly that of a typed matrix. In a computed one, what rounding explains is forgiven.
+
+    Doubles written out in full count as computed only where they are too many to be taken at their word.
+    """
+    try:
+        return _structure_of(cov)
+    except InputError:
+        if cov.size <= MOST_UNSTRUCTURED or (doubles := cov.as_printed_doubles()) is None:
+            raise
+    return _structure_of(doubles)
+
+
+def _structure_of(cov: Covariance) -> Structure:
     correlation = lru_cache(maxsize=64)(_correlation)
     rho = tuple(correlation(cov[i, i + 1], *cov.variances[i : i + 2]) for i in range(cov.size - 1))
     with np.errstate(all="ignore"):
@@ -67,6 +81,8 @@ def _correlations(cov: Covariance) -> tuple[Constants, ...]:
 
 
 def _tolerance(cov: Covariance) -> float:
+    if cov.is_printed:
+        return PRINTED_TOLERANCE
     return SINGLE_PRECISION_TOLERANCE if cov.rounding > TOLERANCE else TOLERANCE
 
 

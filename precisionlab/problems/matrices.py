@@ -1,6 +1,8 @@
 """A user's covariance matrix, read without changing any entry."""
 
 from collections.abc import Iterable, Iterator
+from copy import copy
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -16,11 +18,16 @@ from precisionlab.problems.node import brief
 Matrix = NDArray[Any]
 
 _TYPED_DIGITS = 15
+_PRINTED_DIGITS = range(_TYPED_DIGITS, 20)
+"""A double needs up to 17, and `numpy.savetxt` writes 19."""
 _NARROW_FLOATS = (np.float32, np.float16)
 
 
 class Covariance:
     """The entries exactly, and the correlations as doubles a block at a time, so that a large matrix is not copied."""
+
+    is_printed = False
+    """Whether it was typed, but is taken for doubles that were written out."""
 
     def __init__(self, name: str, given: Any) -> None:
         self.name, self._entries = name, _square(name, given)
@@ -40,6 +47,19 @@ class Covariance:
             balls = np.array([deviation.ball(64) for deviation in self.deviations], dtype=object)
             entries = np.array([[self._constant(x).ball(64) for x in row] for row in self._entries], dtype=object)
             self._doubles, self._scales = (entries / np.outer(balls, balls)).astype(float), np.ones(self.size)
+
+    def as_printed_doubles(self) -> "Covariance | None":
+        """The same entries as a computed matrix, if each spells a double and some have more digits than are typed."""
+        if self.rounding:
+            return None
+        most = 0
+        for entry in self._entries.flat:
+            if (digits := _digits_as_double(self._constant(entry))) is None:
+                return None
+            most = max(most, digits)
+        printed = copy(self)
+        printed.rounding, printed.is_printed = float(np.finfo(float).eps), True
+        return printed if most > _TYPED_DIGITS else None
 
     def _constant(self, x: Any) -> Constant:
         read = self._read if isinstance(x, int | float | np.number) else parameters.real
@@ -101,6 +121,15 @@ def _rounding(entries: Matrix, is_array: bool) -> float:
         return float(np.finfo(np.float32).eps)
     is_computed = (is_array or _has_long_float(entries.flat)) if entries.dtype.kind == "f" else _has_long_float(floats)
     return float(np.finfo(float).eps) if is_computed else 0
+
+
+def _digits_as_double(x: Constant) -> int | None:
+    """To how many digits a double prints as x, counting from those that are typed."""
+    if x.rational is None or not np.isfinite(double := float(x)):
+        return None
+    if Fraction(repr(double)) == x.rational:
+        return _TYPED_DIGITS + _has_long_float([double])
+    return next((digits for digits in _PRINTED_DIGITS if Fraction(f"{double:.{digits}g}") == x.rational), None)
 
 
 def _has_long_float(floats: Iterable[Any]) -> bool:

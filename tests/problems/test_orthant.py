@@ -139,6 +139,27 @@ def test_a_typed_matrix_is_taken_at_its_word():
             pl.orthant(0, large)
 
 
+def written_out(matrix, spell=repr):
+    return str([[spell(x) for x in row] for row in matrix.tolist()]).replace("'", "")
+
+
+@pytest.mark.parametrize("spell", [repr, "{:.17g}".format, "{:.18e}".format])
+def test_a_large_matrix_of_doubles_may_be_written_out(spell):
+    cov = stationary(0.7, 20)
+    expected = pl.orthant(0, spell(0.7), n=20)
+    assert pl.parse(f"orthant(0, cov={written_out(cov, spell)})") == expected
+    cov[2, 6] = cov[6, 2] = cov[2, 6] + 1e-13
+    with pytest.raises(pl.InputError, match=r"not Markov: the correlation \[2\]\[6\]"):
+        pl.parse(f"orthant(0, cov={written_out(cov, spell)})")
+
+
+def test_doubles_written_out_are_exact_wherever_they_can_be():
+    small = pl.parse(f"orthant(0, cov={written_out(stationary(0.7, 3))})")
+    assert small.correlation(0, 2) == Fraction(repr(0.7**2)) != Fraction("0.49")
+    near_one = pl.parse(f"orthant(0, cov={written_out(equal(1 - 2**-52, 6))})")
+    assert near_one.correlation(0, 5) == Fraction(repr(1 - 2**-52))
+
+
 def test_no_entry_of_a_list_is_rounded_to_suit_the_others():
     tenth, large = np.float32(0.1), 2**60 + 1
     assert pl.orthant(0, [[1.0, tenth], [tenth, 1.0]]) == pl.orthant(0, [0.1])
