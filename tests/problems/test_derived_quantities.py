@@ -134,6 +134,12 @@ def test_a_named_method_takes_them_by_their_definitions():
     assert float(pl.evaluate("var(Uniform(0, 1) + Uniform(0, 2))", "lattice")) == pytest.approx(5 / 12, rel=1e-3)
 
 
+def test_isf_of_a_sum_far_out():
+    x = pl.certify("isf(Gamma(2, rate=1) + Gamma(1.5, rate=2), 1e-300)", 15).mid
+    with mp.workdps(40):  # the tail is 2^1.5 (x - 1/2) exp(-x), up to terms in exp(-2x)
+        assert abs(mp.log(2**1.5 * (x - 0.5)) - x + 300 * mp.log(10)) < 1e-11
+
+
 def test_check_judges_them():
     rows = pl.check({"mean": [2, 3], "value": [2, 3.001]}, "var(Poisson(mean))")
     assert [row.status for row in rows] == ["ok", "inaccurate"]

@@ -24,6 +24,8 @@ from precisionlab.problems.quantities import Cdf, Pdf, Sf
 
 _MOST_BITS_IN_A_POLYNOMIAL = 2 * 10**7
 _MOST_BITS_IN_ALL_PRODUCTS = 4 * 10**8
+_MOST_GROWTH_OF_GAMMAS = 500
+"""Further out, 1 - cdf takes seconds, and their elementary transform takes milliseconds."""
 
 
 def _read(problem: Problem) -> tuple[list[Summand], Constant] | None:
@@ -67,7 +69,8 @@ def enclose(problem: Problem, request: Request) -> arb:
     summands, step = reading
     # The terms reach exp(growth) times the first, and their sum is at least exp(-growth) times it.
     growth = float(growth_bound(summands, arb(1)))
-    if not growth < _MOST_BITS_IN_A_POLYNOMIAL:
+    is_tail_of_gammas = isinstance(problem, Sf) and all(summand.family.p == 1 for summand in summands)
+    if not growth < (_MOST_GROWTH_OF_GAMMAS if is_tail_of_gammas else _MOST_BITS_IN_A_POLYNOMIAL):
         raise UnableError("the point is too far to the right for a power series")
     count, radius = _fewest_terms(summands, step, request.bits * math.log(2) + growth)
     copies = sum(summand.copies for summand in summands)
