@@ -89,7 +89,7 @@ def test_exact_logarithms(problem, value):
 
 def direct(x, name, point, bits=100):
     """By the family's own formulas, which `certify` would replace by those of a simpler one."""
-    with (b := pl.get_backend(f"ball{bits}")).scope():
+    with (b := pl.get_backend(f"arb{bits}")).scope():
         return getattr(pl.parse(x), name)(b, pl.constant(point) if isinstance(point, str) else point)
 
 
