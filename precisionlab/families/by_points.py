@@ -4,15 +4,17 @@ from abc import abstractmethod
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 from flint import arb
 
 from precisionlab.backends import Backend, Number
+from precisionlab.numerics.inversion import invert_tail
 from precisionlab.problems.balls import Ball
 from precisionlab.problems.constants import Constant, constant
 from precisionlab.problems.formulas.panels import Watch, binary_exponent
 from precisionlab.problems.formulas.values import from_balls
 from precisionlab.problems.laws.law import ContinuousLaw
-from precisionlab.problems.laws.points import Point
+from precisionlab.problems.laws.points import Point, rounded
 
 _LARGEST_EXPONENT = 60_000
 
@@ -48,6 +50,31 @@ class ByPoints(ContinuousLaw):
 
     @abstractmethod
     def density_on(self, watch: Watch, x: arb | Constant) -> arb: ...
+
+    def quantile_power(self, upper: bool) -> Constant | None:
+        """A hint: the quantile of a small tail p is about ±p to this power. The support then ends at 0 or nowhere."""
+        return None
+
+    def _quantile(self, b: Backend, p: Point, upper: bool) -> Number:
+        """Each value is dear, so the search is made in units of the hint."""
+        if (power := self.quantile_power(upper)) is None:
+            return super()._quantile(b, p, upper)
+
+        def one(level: Number) -> Number:
+            unit = b.mid(b.power(level, power))
+            if not (b.is_finite(unit) and unit > 0):
+                return ContinuousLaw._quantile(self, b, level, upper)
+            return unit * invert_tail(
+                b,
+                lambda y: self.tail(b, y * unit, upper),
+                lambda y: b.exp(self.logpdf(b, y * unit) + b.log(unit)),
+                level,
+                upper,
+                *map(b.real, self.support.ends),
+            )
+
+        levels = b.array(rounded(b, p))
+        return b.array([one(level) for level in levels.flat]).reshape(np.shape(levels))[()]
 
     def _tail(self, b: Backend, x: Point, upper: bool) -> Number:
         return tail_by_points(b, self.tail_at, x, upper)

@@ -13,7 +13,7 @@ from precisionlab.families.cauchy import Cauchy
 from precisionlab.families.declaration import AnyReal, Positive, scipy_name
 from precisionlab.families.levy import Levy
 from precisionlab.families.normal import Normal
-from precisionlab.families.zolotarev import Exponent, Kernel, Sines, Tangent, over_the_angle
+from precisionlab.families.zolotarev import Exponent, Kernel, Sines, Tangent, lost_bits, over_the_angle
 from precisionlab.operations.affine import affine
 from precisionlab.operations.sum import summed_parameter
 from precisionlab.problems.balls import ball
@@ -73,6 +73,9 @@ class Stable(ByPoints, ContinuousFamily):
         shift = ZERO if self.regime else 2 * skew * n.log() / PI
         return affine(Stable(self.alpha, skew / n), n ** (1 / self.alpha), shift)
 
+    def quantile_power(self, upper: bool) -> Constant | None:
+        return None if (1 if upper else -1) in self.light_sides else -1 / self.alpha
+
     def _turn(self, sign: int) -> arb:
         """atan(beta tan(π alpha/2)), for the law of sign × X."""
         return (ball(sign * self.skew) * ball(self.alpha / 2).tan_pi()).atan()
@@ -107,7 +110,8 @@ class Stable(ByPoints, ContinuousFamily):
     def _integral(self, x: Constant, sign: int, kernel: Kernel, watch: Watch, with_gap: bool = False) -> arb:
         bits, steepness = ctx.prec, 1 / (self.alpha - 1) if self.regime else (1 + abs(x)) / self.beta
         near_one_sided = 0 if self.light_sides else -binary_exponent(ball(1 - abs(self.beta)))
-        with ctx.workprec(bits + 32 + 2 * max(binary_exponent(ball(steepness)), 0) + max(near_one_sided, 0)):
+        with ctx.workprec(bits + 32 + max(binary_exponent(ball(steepness)), 0) + max(near_one_sided, 0)):
+            ctx.prec += lost_bits(self._halves(x, sign)[0])
             return over_the_angle(*self._halves(x, sign), kernel, self._gap(sign) if with_gap else arb(0), bits, watch)
 
     def tail_at(self, side: int, watch: Watch, x: Constant) -> arb:

@@ -125,6 +125,9 @@ class StudentizedRange(ByPoints, HalfLineFamily):
     def rewritten(self) -> Variable:
         return affine(abs(StudentT(self.df)), self.k.sqrt()) if self.size == 2 else self
 
+    def quantile_power(self, upper: bool) -> Constant:
+        return -1 / self.df if upper else 1 / (self.k - 1)
+
     def _scale_weight(self, x: arb, watch: Watch, is_density: bool) -> arb:
         """With the density of the logarithm of the denominator as the kernel."""
 

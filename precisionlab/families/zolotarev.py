@@ -143,7 +143,15 @@ class _Watched(Deadline):
         self.watch()
 
 
+def lost_bits(halves: list[Exponent]) -> int:
+    """In a light tail g is large everywhere, and exp(-g) magnifies its rounding."""
+    least = min(float(exponent.at(arb(0))) for exponent in halves)
+    return int(1.5 * min(least, _LARGEST_LOGARITHM)) if least > 0 else 0
+
+
 def over_the_angle(halves: list[Exponent], width: arb, kernel: Kernel, known: arb, bits: int, watch: Watch) -> arb:
     """`known` plus the integral, over π. Each half has that width."""
     integrands = [Half(exponent, kernel, width) for exponent in halves]
+    if all(exponent.at(arb(0)) > _LARGEST_LOGARITHM for exponent in halves):
+        return sum((half.rough(arb(0), arb(1)) for half in integrands), known) / arb.pi()
     return integrate(integrands, known, Aim(bits, _Watched(watch=watch))) / arb.pi()

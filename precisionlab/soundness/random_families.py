@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from random import Random
 
 from mpmath import mp
+from mpmath.libmp import NoConvergence
 
 from precisionlab.errors import InputError
 from precisionlab.families.declaration import Named, Parameter, Whole
@@ -230,7 +231,7 @@ def _rough_sample(d: Dice, text: str) -> list[float]:
                 return d.choices(values, weights, k=SAMPLE_SIZE)
             m = law.measures[0][1]
             centre, width = float(m.marks[0]), 1 / float(m.density(m.marks[0]))
-    except UnsureError as error:
+    except (UnsureError, NoConvergence) as error:
         raise ValueError(str(error)) from None
     lower, upper = float(m.lower), float(m.upper)
     sample = (d.gauss(centre, width / 2) for _ in range(SAMPLE_SIZE))

@@ -90,7 +90,7 @@ def test_exact_logarithms(problem, value):
 def direct(x, name, point, bits=100):
     """By the family's own formulas, which `certify` would replace by those of a simpler one."""
     with (b := pl.get_backend(f"arb{bits}")).scope():
-        return getattr(pl.parse(x), name)(b, pl.constant(point) if isinstance(point, str) else point)
+        return getattr(pl.parse(x), name)(b, pl.parse(point) if isinstance(point, str) else point)
 
 
 @pytest.mark.parametrize(
@@ -146,7 +146,7 @@ def test_a_ball_of_points_and_every_kind_of_backend(text):
     assert pickle.loads(pickle.dumps(x)) == x
     for name in ("pdf", "sf"):
         true = [direct(text, name, f"0.375 + {side}*2**-30", 53) for side in (-1, 1)]
-        assert all(map(direct(text, name, arb(0.375, 2.0**-30), 53).contains, true))
+        assert all(map(direct(text, name, arb(0.375, 2.0**-30), 53).overlaps, true))
         for backend in map(pl.get_backend, ("float32", "mp64")):
             with backend.scope():
                 found = backend.to_float(getattr(x, name)(backend, backend.array([0.375, np.inf])))

@@ -33,7 +33,12 @@ def studentized_range(k: Number, denominator: Measure) -> Variable:
         return continuous(spread).moment(order) * continuous(inverse).moment(order)
 
     spread, inverse = from_pdf(mp.zero, mp.inf, mp.mpf(3), range_pdf), denominator.power(-mp.one)
-    law = averaged(spread, lambda w: inverse.affine(w, 0), lambda x: [x] * (x < 100), [mp.zero, mp.mpf(3), mp.inf])
+    law = averaged(
+        spread,
+        lambda w: inverse.affine(w, 0),
+        lambda x: [w for w in (x, 100 * x) if w < 100],
+        [mp.zero, mp.mpf(3), mp.inf],
+    )
     return replace(continuous(law), moment_rule=moment)
 
 
