@@ -103,12 +103,14 @@ class Compound(OwnCases):
 
     def derive_moment(self, k: int) -> Derivation | None:
         """With M the generating function of X's moments, that of the sum is Σ E[C(N, j)] (M - 1)^j."""
+        # Terms of mean 0 need only half as many moments of the count, whose others may be infinite.
+        highest = (k + 1) // 2 if self.symmetry else k
 
         def combine(b: Backend, values: list[Point]) -> Point:
             values = in_one_kind(b, values)
             excess, of_count, total = [0, *values[:k]], values[k:], 0
             power, falling = [1] + [0] * k, [1]
-            for j in range(1, k + 1):
+            for j in range(1, highest + 1):
                 power = [moment_of_sum(b, power, excess, i) for i in range(k + 1)]
                 falling = [lower - (j - 1) * same for lower, same in zip([0, *falling], [*falling, 0], strict=True)]
                 factorial_moment = sum(weight * moment for weight, moment in zip(falling[1:], of_count, strict=False))
@@ -116,7 +118,7 @@ class Compound(OwnCases):
                 total += term / divisor
             return total
 
-        needs = [Moment(x, j) for x in self.children for j in range(1, k + 1)]
+        needs = [Moment(x, j) for x, last in ((self.base, k), (self.count, highest)) for j in range(1, last + 1)]
         return Derivation(needs, combine) if k <= _HIGHEST_ORDER else None
 
     def transform(self, deadline: Deadline) -> Located | None:

@@ -168,3 +168,24 @@ def test_moment_ceilings_are_above_the_moments(text):
 def test_density_ceilings_hold_in_every_case(text, case):
     ceiling = density_ceiling(pl.parse(text))
     assert ceiling.is_finite() and ceiling > proved(case)
+
+
+def test_a_sum_of_mixed_variables_that_do_not_split_is_not_bounded_by_one_term():
+    """Each term has an atom of 0.89 at 0.9 and the density 1 above it, so two have more than 1.78 at 1.85."""
+    term = "max(Uniform(0, 1) + Beta(2, 2) / 100, 0.9)"
+    for text in (f"iid_sum({term}, 2)", f"iid_sum({term}, Poisson(1))"):
+        assert not density_ceiling(pl.parse(text)) < 1.78
+
+
+def test_a_jump_in_a_far_case_on_the_whole_line_is_not_added_to_one_from_the_other_side():
+    """At 60 the first part falls from twice `step` to `step`, and the second rises from 0 to 1e-80."""
+    part = "max(Normal(0, 1/100), truncate(Normal(0, 1/100), -inf, 0)) + Poisson(1)"
+    found = prove(pl.parse(f"pdf(Mixture([{part}, Uniform(60, 61)], [1 - 1e-80, 1e-80]), 60)"), 20, NEVER).ball
+    step = 100 / (2 * arb.pi()).sqrt() / arb(1).exp() / arb.fac_ui(60)
+    assert found.overlaps(2 * step) and found.overlaps(step + arb("1e-80"))
+
+
+def test_symmetric_terms_need_only_half_the_moments_of_a_heavy_count():
+    found = prove(pl.parse("var(iid_sum(Normal(0, 2), scipy.zipf(2.5)))"), 30, NEVER).ball
+    assert found.overlaps(4 * arb(1.5).zeta() / arb(2.5).zeta())
+    assert prove(pl.parse("moment(iid_sum(Normal(0, 1), Poisson(2)), 4)"), 30, NEVER).ball.contains(18)

@@ -119,6 +119,8 @@ class _DensityCeiling(Calculus[arb]):
     def of(self, x: Variable) -> arb:
         if not x.has_density:
             return arb(0)
+        if x.has_atoms and not has_cases(x):
+            return INFINITY  # its density does not add up to 1, so a sum of such may exceed each one's
         if isinstance(x, OwnCases) and x.has_cases and x.conditions_its_cases:
             return self._of_cases(x)
         return super().of(x)

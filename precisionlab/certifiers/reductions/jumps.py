@@ -12,7 +12,7 @@ from flint import arb
 from precisionlab.certifiers.base import Request
 from precisionlab.certifiers.reductions.proved_law import ProvedLaw
 from precisionlab.errors import UnableError
-from precisionlab.operations.cases import Outcome, cases, has_cases
+from precisionlab.operations.cases import Outcome, OwnCases, cases, has_cases
 from precisionlab.operations.kinds import Map
 from precisionlab.problems import Constant, Variable
 from precisionlab.problems.balls import INFINITY
@@ -20,7 +20,7 @@ from precisionlab.problems.laws.law import Law
 from precisionlab.problems.node import brief
 from precisionlab.problems.quantities import Pdf
 from precisionlab.problems.support import WHOLE_LINE
-from precisionlab.problems.variables import leaves
+from precisionlab.problems.variables import walk
 
 
 class Share(NamedTuple):
@@ -102,7 +102,14 @@ def _limit_sides(x: Variable | Constant, point: Constant, request: Request) -> s
 def _cases_near(x: Variable, point: Constant, request: Request) -> Iterable[Outcome]:
     found = cases(x, arb(4) ** -request.bits, request.deadline)
     if found.omitted_support and not found.omitted_support.excludes(point):
-        continuous = (y for y in (*leaves(x), *found.masses) if isinstance(y, Variable) and y.has_density)
-        if any(y.support != WHOLE_LINE for y in continuous):
+        dense = (y for y in found.masses if isinstance(y, Variable) and y.has_density)
+        if any(y.support != WHOLE_LINE for y in dense) or any(map(_makes_jumps, walk(x))):
             raise UnableError("the density may jump there in one of the cases left out")
     return found.masses
+
+
+def _makes_jumps(part: Variable) -> bool:
+    """Whether this part alone may give a case a jump, even one whose support is the whole line."""
+    if part.children:
+        return part.has_density and isinstance(part, OwnCases) and part.conditions_its_cases
+    return part.has_density and not (part.support == WHOLE_LINE and part.is_continuous_inside)
