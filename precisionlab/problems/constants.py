@@ -214,9 +214,9 @@ class Constant(Node):
         return ZERO if self.rational == 1 else _combined("log", self)
 
     def sqrt(self) -> "Constant":
-        if self < 0:
+        if (sign := self.sign()) < 0:
             raise InputError(f"sqrt({brief(self)}) is undefined: the argument must not be negative")
-        return _exact_root(self, 2) or _combined("sqrt", self)
+        return (_exact_root(self, 2) or _combined("sqrt", self)) if sign else ZERO
 
     def gamma(self) -> "Constant":
         """Euler's gamma function, written `gamma_function(x)` in a problem."""

@@ -190,3 +190,8 @@ def test_a_dict_or_a_set_is_not_a_list(given):
     for build, *arguments in (pl.Discrete, [0, 1], given), (pl.Mixture, [x, x], given), (pl.orthant, given, 0.5):
         with pytest.raises(pl.InputError, match=r"must be a list, not a (dict|set)"):
             build(*arguments)
+
+
+@pytest.mark.parametrize("twice", ["sqrt(2)*(10**30 + 1)*sqrt(2)", "sqrt(2)*sqrt(2*(10**30 + 1)**2)"])
+def test_the_root_of_a_zero_in_disguise_is_zero(twice):
+    assert str(pl.parse(f"sqrt({twice} - 2*(10**30 + 1))")) == "0"
