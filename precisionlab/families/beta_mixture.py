@@ -63,7 +63,7 @@ class Mixing:
     def tail(self, side: int, bits: int, watch: Watch) -> arb:
         """The terms are taken in the direction in which the betas' tails grow, so that nothing is subtracted."""
         if not (self.x > 0 and self.y > 0):
-            return arb(0).union(1)
+            return arb("nan")
         a, b, rate, x, y, j = self.a, self.b, self.rate, self.x, self.y, self._start(side, bits)
         weight = (j * rate.log() - rate - arb(j + 1).lgamma()).exp()
         log_step = (a + j) * x.log() + b * y.log() + (a + b + j).lgamma() - (a + j).lgamma() - b.lgamma()
@@ -88,7 +88,7 @@ class Mixing:
                     step *= weights / self.rise(j)
                     term = term * weights + step / (a + j)
                 total += term
-        return arb(0).union(1)
+        return arb("nan")
 
 
 def mixture_tail(
@@ -97,6 +97,8 @@ def mixture_tail(
     """At x or, if `odds` is given, at the point whose odds are that times x."""
 
     def tail(x: Ball | Constant) -> arb:
+        if isinstance(x, arb) and x == INFINITY:
+            return arb(int(not upper))
         bits = ctx.prec
         with ctx.workprec(bits + 32 + max(binary_exponent(ball(sum(shapes, rate))), 0)):
             at = ball(x) if isinstance(x, Constant) else x.real

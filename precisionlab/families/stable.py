@@ -120,7 +120,7 @@ class Stable(ByPoints, ContinuousFamily):
                 return arb.atan2(arb(1), ball(side * x)) / arb.pi()
             return self._integral(x, sign, "decay" if side != sign else "rise", watch)
         if not (sign := x.sign()) or self.support.excludes(x):
-            return self._gap(-side) / arb.pi() if self.support == WHOLE_LINE else arb(side not in self.light_sides)
+            return self._gap(-side) / arb.pi() if self.support == WHOLE_LINE else arb(int(side not in self.light_sides))
         return self._integral(x, sign, "decay" if side * sign == self.regime else "rise", watch, side != sign)
 
     def density_on(self, watch: Watch, x: arb | Constant) -> arb:

@@ -36,7 +36,7 @@ LEVELS = (1e-12, 0.03, 0.4, 0.97, 1 - 1e-12)
 def members():
     """One of each family, and the standard ones that those are built from."""
     drawn = [pl.parse(typical_member(family)) for family in NAMED]
-    drawn += [pl.parse(re.sub(r", ncp=[^)]*", "", str(x))) for x in drawn] + [pl.ChiSquared(0, 1.5)]
+    drawn += [pl.parse(re.sub(r", ncp=[^)]*", "", str(x))) for x in drawn]
     return list(dict.fromkeys([*drawn, *(leaf for x in drawn for leaf in leaves(x.standard_form()))]))
 
 

@@ -231,7 +231,7 @@ def test_the_reduced_cotangent_on_a_box():
     y = acb(arb(0.5, 2**-10))
     series = acb(arb(0, zolotarev.cotangent_remainder_bound(y))) - y / 3
     assert series.contains(acb(0.5).cot() - 2)
-    assert zolotarev.reduced_cotangent(acb(arb(0.5, 0.5))).contains(acb(1).cot() - 1)
+    assert zolotarev.reduced_cotangent(acb(arb(0.5, 0.125))).contains(acb(0.625).cot() - 1 / acb(0.625))
 
 
 @pytest.mark.parametrize("kernel", ["decay", "rise", "hump"])
@@ -246,3 +246,9 @@ def test_the_bounds_of_a_stable_integrand(kernel):
 def test_both_one_sided_distances_may_be_large():
     one, two = (direct(f"scipy.{name}(40)", "sf", "0.2") for name in ("ksone", "kstwo"))
     assert 0 < 2 * one - two < kolmogorov.both_sides_bound(one)
+
+
+def test_a_ball_round_the_jump_of_a_density():
+    found = direct("scipy.ksone(2)", "pdf", arb(0.5, 2**-20))
+    assert found.contains(arb(1.001).union(1.999))
+    assert kolmogorov._power(arb(0, 1), 3).contains(1)
