@@ -8,7 +8,7 @@ import precisionlab as pl
 from precisionlab.running.runner import Runner
 from precisionlab.studies import get_study
 from precisionlab.studies.base import Workbench
-from precisionlab.studies.lattice import error_parts, tails
+from precisionlab.studies.lattice import compound, error_parts, tails
 from precisionlab.studies.lattice.chapter import distance_from, error_of, lattice_values
 from precisionlab.studies.lattice.published import TABLE_6
 
@@ -37,6 +37,12 @@ def test_values_keep_their_backends_digits(backend, is_right):
     (value,) = lattice_values("iid_sum(Bernoulli(0.01), 100)", "sf", [30], backend, {})
     true = pl.certify("sf(Binomial(100, 0.01), 30)", 40, timeout=None)
     assert (error_of(value, true) < 1e-30) == is_right
+
+
+def test_the_recursion_underflows_for_want_of_range_and_not_of_bits(bench):
+    problem = [each for each in compound.references() if "Poisson(750)" in each]
+    narrow, wide = compound._errors(bench, problem, [("panjer", backend, {}) for backend in ("float64", "mp53")])
+    assert narrow == [1] and wide[0] < 1e-12
 
 
 def test_a_tail_is_believed_only_down_to_its_first_failure():

@@ -117,12 +117,13 @@ def _instability(bench: Workbench) -> tuple[str, list[str | Table | Figure], Pan
     text = (
         "For a Poisson or negative binomial count every term of the recursion is positive. For a binomial count the "
         "weights a + bj/k change sign, and rounding errors grow faster than the masses fall. The sum here is "
-        f"`{_TRIALS}`, which ends at 180. More bits only move the point at which the digits are gone."
+        f"`{_TRIALS}`, which ends at 180. Every backend loses about as many digits, so a wide one has some left. The "
+        "last mass is below the range of `float32`."
     )
     columns = ("method", "backend", "first mass over 1% wrong", "largest relative error")
     table = Table("instability", "Every fifth mass of a compound binomial sum.", columns, rows)
     lost = _first_failure(_POINTS, errors["panjer", "float64"])
-    panel = Panel("A binomial count", "k", "relative error of P(S = k)", series, y_scale="log", y_limits=(1e-40, 1e20))
+    panel = Panel("A binomial count", "k", "relative error of P(S = k)", series, y_scale="log", y_limits=(1e-40, 1e25))
     return f"with a binomial count it is over 1% wrong from the mass at {lost} of 180", [text, table], panel
 
 
