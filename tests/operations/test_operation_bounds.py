@@ -189,3 +189,7 @@ def test_symmetric_terms_need_only_half_the_moments_of_a_heavy_count():
     found = prove(pl.parse("var(iid_sum(Normal(0, 2), scipy.zipf(2.5)))"), 30, NEVER).ball
     assert found.overlaps(4 * arb(1.5).zeta() / arb(2.5).zeta())
     assert prove(pl.parse("moment(iid_sum(Normal(0, 1), Poisson(2)), 4)"), 30, NEVER).ball.contains(18)
+
+
+def test_a_compound_sum_of_terms_that_stay_mixed_has_no_density_ceiling():
+    assert not density_ceiling(pl.parse("iid_sum(order_statistic(max(Normal(0, 1), 3), 3, 2), Poisson(9))")).is_finite()

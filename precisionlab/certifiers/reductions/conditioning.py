@@ -125,14 +125,16 @@ class _DensityCeiling(Calculus[arb]):
             return self._of_cases(x)
         return super().of(x)
 
-    def _of_cases(self, x: Variable) -> arb:
+    def _of_cases(self, x: Variable, may_be_mixed: bool = True) -> arb:
         """A case that is conditioned on an event has a greater density than the operand that it came from."""
         try:
             found = cases(x, arb(_ANY_TAIL), NEVER)
         except UnableError:
             return INFINITY
-        each = [least(self.of(case)) for case in found.masses if isinstance(case, Variable)]
-        return INFINITY if found.omitted_support else max(each, default=arb(0))
+        dense = [case for case in found.masses if isinstance(case, Variable)]
+        if found.omitted_support or (not may_be_mixed and any(case.has_atoms for case in dense)):
+            return INFINITY
+        return max((least(self.of(case)) for case in dense), default=arb(0))
 
     def refuse(self, what: str) -> arb:
         return INFINITY
@@ -154,7 +156,7 @@ class _DensityCeiling(Calculus[arb]):
     def sum(self, terms: Terms) -> arb:
         if any(not term.has_atoms for term, _ in terms):
             return least(*(self.of(term) for term, _ in terms if not term.has_atoms))
-        return max(least(self.of(term)) for term, _ in terms)
+        return sum((copies * self.of(term) for term, copies in terms), arb(0))
 
     def extreme(self, terms: Terms, side: int) -> arb:
         return sum((copies * self.of(term) for term, copies in terms), arb(0))
@@ -169,7 +171,8 @@ class _DensityCeiling(Calculus[arb]):
         return self.of(base) / as_arb(chance_within(law, BallBackend(ctx.prec), limits))
 
     def compound(self, base: Variable, count: Variable) -> arb:
-        return self.of(base)
+        """Given the case of every term, a sum with a density has a term without atoms."""
+        return self._of_cases(base, may_be_mixed=False) if base.has_atoms else self.of(base)
 
     def product(self, terms: Terms) -> arb:
         # A whole factor other than 0 can only spread the density out.
