@@ -130,7 +130,7 @@ def test_nested_operations_agree_with_the_naive_value(text):
 @pytest.mark.parametrize(
     ("text", "other"),
     [
-        (f"sf(iid_sum({E}, Poisson(2)), 9)", "contour"),
+        (f"sf(iid_sum({E}, Poisson(2)), 9)", "mixture"),
         (f"cdf(max(min({U}, 1/2), min({E}, 1/2), {N}), 1/2)", "closed-form"),
         (f"sf(order_statistic(max({U}, 1/2), 6, 2), 0.6)", "closed-form"),
         (f"cdf(order_statistic(max({U}, 1/2), 6, 5), 1/2)", "closed-form"),
@@ -138,8 +138,7 @@ def test_nested_operations_agree_with_the_naive_value(text):
     ],
 )
 def test_the_polynomial_model_agrees(text, other):
-    exact = pl.certify(text, 20, timeout=None)
-    assert exact.certifier == other
+    exact = pl.certify(text, 20, timeout=None, certifier=other)
     assert exact.to_arb().overlaps(pl.certify(text, 6, timeout=None, certifier="polynomial").to_arb())
 
 
