@@ -24,6 +24,8 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     """A float shows 3 significant digits and goes into the CSV whole; None is blank; the rest is `str`."""
+    shown: int | None = None
+    """How many of the rows the page shows, if not all. The CSV has them all."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import platform
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from precisionlab.reporting import plots
@@ -64,8 +65,10 @@ def _pieces(report: Report, provenance: Mapping[str, str], markup: Markup) -> It
         for block in section.blocks:
             if isinstance(block, str):
                 yield markup.paragraph(block)
+            elif isinstance(block, Table):
+                yield markup.table(replace(block, rows=block.rows[: block.shown]))
             else:
-                yield markup.table(block) if isinstance(block, Table) else markup.figure(block)
+                yield markup.figure(block)
     yield markup.heading(2, LAST_HEADING)
     yield markup.bullets([f"{name.capitalize()}: `{text.replace('`', '')}`" for name, text in provenance.items()])
 

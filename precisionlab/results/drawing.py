@@ -69,6 +69,8 @@ def plot(panel: Panel, ax: "Axes | None" = None) -> "Axes":
 def _size(panels: Sequence[Panel | Heatmap], rows: int, columns: int) -> tuple[float, float]:
     labels = max(len(panel.series) if isinstance(panel, Panel) else 0 for panel in panels)
     height = 3.5 + 0.17 * math.ceil(labels / 2) * (labels > _MOST_LABELS_INSIDE)
+    names = max(len(panel.y) if isinstance(panel, Heatmap) and panel.has_names else 0 for panel in panels)
+    height = max(height, 1.5 + 0.18 * names)
     return 7 if columns == 1 else 10.5, height * rows
 
 
@@ -77,10 +79,22 @@ def _fill(axes: Any, panel: Panel | Heatmap) -> None:
     for label in (axes.title, axes.xaxis.label, axes.yaxis.label):
         label.set_parse_math(False)  # the user's own axes were made without our style
     if isinstance(panel, Heatmap):
-        mesh = axes.pcolormesh(panel.x, panel.y, np.asarray(panel.values, float), shading="nearest")
-        axes.figure.colorbar(mesh, ax=axes, label=panel.value_label)
+        _colour(axes, panel)
     else:
         _draw(axes, panel)
+
+
+def _colour(axes: Any, panel: Heatmap) -> None:
+    values = np.asarray(panel.values, float)
+    if panel.has_names:
+        mesh = axes.pcolormesh(values, cmap="YlOrRd", clim=panel.limits, edgecolors="white", linewidth=0.5)
+        axes.set_xticks(np.arange(len(panel.x)) + 0.5, panel.x, rotation=90)
+        axes.set_yticks(np.arange(len(panel.y)) + 0.5, panel.y)
+        axes.tick_params(length=0, labeltop=True, labelbottom=False)
+        axes.set(frame_on=False, ylim=(len(panel.y), 0))
+    else:
+        mesh = axes.pcolormesh(panel.x, panel.y, values, shading="nearest", clim=panel.limits)
+    axes.figure.colorbar(mesh, ax=axes, label=panel.value_label, location="bottom" if panel.has_names else "right")
 
 
 def _draw(axes: Any, panel: Panel) -> None:

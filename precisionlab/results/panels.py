@@ -40,7 +40,14 @@ class Heatmap:
     x_label: str
     y_label: str
     value_label: str
-    x: Sequence[float]
-    y: Sequence[float]
+    x: Sequence[float] | Sequence[str]
+    y: Sequence[float] | Sequence[str]
+    """Numbers on both axes, or names on both. Names run downwards."""
     values: Sequence[Sequence[float]]
     """One row for each y. NaN is left blank."""
+    limits: tuple[float, float] | None = None
+    """The values at the two ends of the colours, so that panels can share them."""
+
+    @property
+    def has_names(self) -> bool:
+        return isinstance(self.y[0], str)

@@ -1,19 +1,31 @@
 """The distributions of the study, and the doubles at which each is asked."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
-from precisionlab.backends import get_backend
-from precisionlab.language.scipy_bridge import from_scipy
+from precisionlab.language.scipy_names import SCIPY_NAMES, scipy_call
 from precisionlab.problems import Problem, Variable
-from precisionlab.problems.exact import law_of
-from precisionlab.problems.quantities import Cdf, Pdf, Pmf, Sf
+from precisionlab.problems.quantities import Cdf, Isf, Mean, Pdf, Pmf, Quantile, Sf, Var
+from precisionlab.running.files import read_document
+from precisionlab.studies.scipy_stats.shapes import SHAPES
 
-LEVELS = (0.25, 1e-4, 1e-10, 1e-20, 1e-50, 1e-150, 1e-300)
-_SMALLEST, _LARGEST = 1e-305, 1e305
+DIGITS = 30
+LEVELS = (0.25, 1e-4, 1e-10, 1e-30, 1e-100, 1e-300)
+MOMENTS = {"mean": Mean, "var": Var}
+PLAN_PATH, PLAN_FORMAT, PLAN_VERSION = Path(__file__).with_name("plan.json"), "precisionlab-scipy-plan", 1
+
+
+def _exact(x: Any) -> Any:
+    return list(map(_exact, x)) if isinstance(x, tuple) else x if abs(x) == float("inf") else Fraction(x)
+
+
+def _shown(x: Any) -> str:
+    if isinstance(x, tuple):
+        return f"[{x[0]}]*{len(x)}" if len(set(x)) == 1 else str(list(x))
+    return str(x).replace("inf", "np.inf")
 
 
 @dataclass(frozen=True)
@@ -22,13 +34,12 @@ class Case:
     shapes: tuple[Any, ...] = ()
 
     def __str__(self) -> str:
-        shown = (f"[{x[0]}]*{len(x)}" if isinstance(x, tuple) else str(x) for x in self.shapes)
-        return f"{self.name}({', '.join(shown)})"
+        return f"{self.name}({', '.join(map(_shown, self.shapes))})"
 
-    def frozen(self) -> Any:
-        from scipy import stats
-
-        return getattr(stats, self.name)(*self.shapes)
+    @cached_property
+    def variable(self) -> Variable:
+        """With the very doubles that SciPy sees."""
+        return scipy_call(self.name, _exact(self.shapes), {})
 
 
 @dataclass(frozen=True)
@@ -36,79 +47,49 @@ class Point:
     case: Case
     x: float
     upper: bool
+    level: float | None = None
+    """The tail whose quantile is asked for with this point. It is near the tail at x."""
 
     @property
     def tail(self) -> Problem:
-        return (Sf if self.upper else Cdf)(variable_of(self.case), Fraction(self.x))
+        return (Sf if self.upper else Cdf)(self.case.variable, Fraction(self.x))
 
     @property
     def density(self) -> Problem:
-        variable = variable_of(self.case)
-        return (Pmf if variable.has_atoms else Pdf)(variable, Fraction(self.x))
+        return (Pmf if self.case.variable.has_atoms else Pdf)(self.case.variable, Fraction(self.x))
+
+    @property
+    def quantile(self) -> Problem | None:
+        return None if self.level is None else quantile_of(self.case, self.level, self.upper)
 
 
+def quantile_of(case: Case, level: float, upper: bool) -> Problem:
+    return (Isf if upper else Quantile)(case.variable, Fraction(level))
+
+
+CASES = tuple(Case(name, shapes) for name in SCIPY_NAMES for shapes in SHAPES.get(name, [()]))
 RICE, POISSON_BINOMIAL = Case("rice", (1,)), Case("poisson_binom", ((0.01,) * 100,))
 EXAMPLES = (Point(RICE, 12.0, True), Point(POISSON_BINOMIAL, 30.0, True))
-CASES = (
-    Case("bernoulli", (1e-20,)),
-    Case("beta", (2.5, 30)),
-    Case("binom", (2000, 0.375)),
-    Case("cauchy"),
-    Case("chi", (5,)),
-    Case("chi2", (3,)),
-    Case("erlang", (1000,)),
-    Case("expon"),
-    Case("gamma", (2.5,)),
-    Case("gengamma", (0.75, 3)),
-    Case("gumbel_l"),
-    Case("gumbel_r"),
-    Case("halfnorm"),
-    Case("invgamma", (3.5,)),
-    Case("irwinhall", (10,)),
-    Case("laplace"),
-    Case("levy"),
-    Case("lognorm", (0.5,)),
-    Case("maxwell"),
-    Case("nakagami", (0.75,)),
-    Case("ncx2", (4, 10)),
-    Case("norm"),
-    Case("pareto", (2.5,)),
-    Case("poisson", (800,)),
-    POISSON_BINOMIAL,
-    Case("rayleigh"),
-    RICE,
-    Case("t", (2.5,)),
-    Case("uniform"),
-    Case("weibull_min", (1.5,)),
-)
 
 
 @cache
-def variable_of(case: Case) -> Variable:
-    return from_scipy(case.frozen(), binary=True)
+def plan() -> dict[str, Any]:
+    """For each case, what `planning` chose."""
+    return dict(read_document(PLAN_PATH, PLAN_FORMAT, PLAN_VERSION)["cases"])
 
 
-@cache
 def points_of(case: Case) -> list[Point]:
-    """Near the quantile of each level in each tail, as far as doubles reach. No function under test chooses them."""
-    variable, b = variable_of(case), get_backend("float64")
-    law = law_of(variable)
-    assert law is not None
-    ends = [float(end) for end in variable.support.ends]
-    points = [example for example in EXAMPLES if example.case == case]
-    for upper in (False, True):
-        with b.scope():
-            quantiles = b.to_float(law.quantile(b, b.array(LEVELS), upper)).tolist()
-        if variable.has_atoms:
-            chosen = [min(x, ends[1] - 1) for x in quantiles]
-        else:
-            shortened = (_shortened(x, ends[upper]) for x in quantiles if _SMALLEST < abs(x) < _LARGEST)
-            chosen = [x for x in shortened if abs(x - ends[upper]) > 4 * math.ulp(x)]
-        points += [Point(case, x, upper) for x in chosen]
-    return sorted(set(points), key=lambda point: (point.upper, point.x))
+    """From the middle outwards, on each side."""
+    planned = plan()[str(case)]
+    points = [Point(case, x, side == "right", level) for side in ("left", "right") for x, level in planned[side]]
+    points += [example for example in EXAMPLES if example.case == case]
+    return sorted(points, key=lambda point: (point.upper, point.x if point.upper else -point.x))
 
 
-def _shortened(x: float, end: float) -> float:
-    """To four digits of its distance from the end, so that the last bits of a quantile do not change the study."""
-    origin = end if math.isfinite(end) else 0
-    return origin + float(f"{x - origin:.4g}")
+def moments_of(case: Case) -> dict[str, Problem]:
+    return {name: MOMENTS[name](case.variable) for name in plan()[str(case)]["moments"]}
+
+
+def problems_of(case: Case) -> list[Problem]:
+    at_points = (problem for point in points_of(case) for problem in (point.tail, point.density, point.quantile))
+    return [*filter(None, at_points), *moments_of(case).values()]

@@ -40,7 +40,7 @@ SHAPES: dict[str, list[tuple[Any, ...]]] = {
     "genextreme": [(-0.125,), (0,), (0.5,), (1.5,)],
     "gengamma": [(0.75, 3), (4.5, -3.125)],
     "genhalflogistic": [(0.75,), (0.0625,), (2,)],
-    "genhyperbolic": [(0.5, 1.5, -0.5), (-2.25, 4, 1)],
+    "genhyperbolic": [(1, 1.5, -0.5), (-2.25, 4, 1)],
     "geninvgauss": [(2.25, 1.5), (-0.75, 10)],
     "genlogistic": [(0.375,), (12,)],
     "gennorm": [(1.25,), (0.5,), (8,)],
@@ -74,7 +74,7 @@ SHAPES: dict[str, list[tuple[Any, ...]]] = {
     "ncf": [(27, 27, 0.375), (3, 8, 40)],
     "nchypergeom_fisher": [(140, 80, 60, 0.5), (600, 300, 250, 4)],
     "nchypergeom_wallenius": [(140, 80, 60, 0.5), (400, 200, 150, 4)],
-    "nct": [(14, 0.25), (3, 8)],
+    "nct": [(14, 0.25)],
     "ncx2": [(4, 10), (21, 1), (2, 1000)],
     "nhypergeom": [(20, 7, 2), (2000, 900, 400)],
     "norminvgauss": [(1.25, 0.5), (12, -4)],
@@ -95,7 +95,7 @@ SHAPES: dict[str, list[tuple[Any, ...]]] = {
     "skellam": [(15, 8), (0.5, 300)],
     "skewcauchy": [(0.5,), (-0.875,)],
     "skewnorm": [(4,), (-0.5,)],
-    "studentized_range": [(3, 10), (10, 60)],
+    "studentized_range": [(3, 10)],
     "t": [(2.5,), (0.5,), (1000,)],
     "trapezoid": [(0.25, 0.75), (0, 1)],
     "triang": [(0.125,), (0,), (1,)],
@@ -113,3 +113,11 @@ SHAPES: dict[str, list[tuple[Any, ...]]] = {
     "zipf": [(6.5,), (1.75,)],
     "zipfian": [(1.25, 10), (0.75, 5000), (1, 1000)],
 }
+
+GIVEN_POINTS: dict[str, tuple[list[float], list[float]]] = {
+    "levy_stable(1.75, -0.5)": ([-1, -100, -1e5, -1e17, -1e57], [1, 100, 1e5, 1e17, 1e57]),
+    "levy_stable(0.75, 0.375)": ([-1, -1e4, -1e12, -1e40], [4, 1e5, 1e13, 1e40]),
+    "nct(14, 0.25)": ([-0.5, -5, -15, -400, -4e7, -5e21], [1, 5.5, 17, 500, 5e7, 6e21]),
+    "studentized_range(3, 10)": ([1, 0.02, 2e-5, 2e-15], [2.5, 10, 45, 4000]),
+}
+"""In the left and the right tail, for the cases whose quantiles are too slow to prove. `ppf` and `isf` go untested."""

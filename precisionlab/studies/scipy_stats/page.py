@@ -1,0 +1,149 @@
+"""The report on SciPy's answers."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from importlib.metadata import version
+from typing import TypeVar
+
+from precisionlab.reporting import Code, Figure, Heatmap, Report, Section, Table
+from precisionlab.reporting.claims import Claim
+from precisionlab.studies.scipy_stats.asking import SECONDS
+from precisionlab.studies.scipy_stats.cases import EXAMPLES, LEVELS
+from precisionlab.studies.scipy_stats.measuring import ENOUGH_DIGITS, MOST_DIGITS, SPARE_DIGITS, Measurement
+
+_COLUMNS = ("pdf", "logpdf", "cdf", "sf", "logcdf", "logsf", "ppf", "isf", "mean", "var")
+_PANELS = 3
+_EVERYDAY_DEPTH = 5
+
+Measurements = Sequence[Measurement]
+Key = TypeVar("Key", bound=Hashable)
+
+
+def report(everything: Measurements, claim: Claim) -> Report:
+    judged = [each for each in everything if each.is_judged]
+    by_name = _grouped(judged, lambda each: each.question.case.name)
+    ranked = dict(sorted(by_name.items(), key=lambda item: (_failing_share(item[1]), item[0])))
+    examples = [each for each in judged if each.question.point in EXAMPLES and each.question.function == "sf"]
+    return Report(
+        title="scipy.stats from the middle to 1e-300",
+        source=f"SciPy {version('scipy')}, every distribution that from_scipy takes",
+        findings=[*_findings(ranked, judged), *map(_sentence, examples)],
+        claims=[claim],
+        sections=[
+            Section("The ranking", [_figure(ranked), _digits_table(ranked)]),
+            Section("The failures", [_failures_table(judged), _slow_table(everything)]),
+            Section("Method", _method()),
+        ],
+    )
+
+
+def _method() -> list[str]:
+    levels = ", ".join(f"{level:g}" for level in LEVELS)
+    return [
+        f"Each distribution is asked at one to six sets of shapes, near its quantiles of {levels} in each tail, as far "
+        "as a double reaches. Every parameter and argument is the exact double that SciPy sees. `ppf` is asked in the "
+        "left tail, `isf` in the right, and the other functions in both. `pdf` stands for `pmf` too.",
+        f"A value fails if it has fewer than {ENOUGH_DIGITS} correct digits, or if the call raises. Where the last bit "
+        f"of the argument moves the value that much, it may lose {SPARE_DIGITS} digits more than that bit costs.",
+        "Every true value is proved to 30 digits. Left out are values outside the range of normal doubles, moments "
+        "that are zero or infinite, counts beyond a million in an endless tail, and what takes us over a few seconds.",
+        "A few points can show a fault, but not that there is none.",
+    ]
+
+
+def _grouped(found: Iterable[Measurement], key: Callable[[Measurement], Key]) -> dict[Key, list[Measurement]]:
+    groups: dict[Key, list[Measurement]] = {}
+    for each in found:
+        groups.setdefault(key(each), []).append(each)
+    return groups
+
+
+def _column(each: Measurement) -> str:
+    return each.question.function.replace("pmf", "pdf")
+
+
+def _by_column(found: Measurements) -> list[Measurements]:
+    groups = _grouped(found, _column)
+    return [groups.get(column, []) for column in _COLUMNS]
+
+
+def _failing_share(found: Measurements) -> float:
+    """In per cent."""
+    return 100 * sum(each.fails for each in found) / len(found) if found else math.nan
+
+
+def _shown(digits: float) -> str:
+    """Rounded down, so that 11.96 does not pass for 12."""
+    return f"{math.floor(10 * digits) / 10:.1f}"
+
+
+def _sentence(each: Measurement) -> str:
+    truth = float(each.question.truth)
+    return f"`{each.question.call}` gives {each.answer}, and is truly {truth:.3g}: {_shown(each.digits)} digits."
+
+
+def _findings(ranked: dict[str, list[Measurement]], judged: Measurements) -> list[str]:
+    failures = [each for each in judged if each.fails]
+
+    def names(found: Iterable[Measurement]) -> list[str]:
+        return sorted({each.question.case.name for each in found})
+
+    shares = sorted(zip(map(_failing_share, _by_column(judged)), _COLUMNS, strict=True), reverse=True)
+    early = names(each for each in failures if each.digits < 6 and each.question.depth < _EVERYDAY_DEPTH)
+    return [
+        f"In SciPy {version('scipy')}, {len(ranked) - len(names(failures))} of {len(ranked)} distributions pass in "
+        f"every function at every point. Of {len(judged):,} values, {len(failures):,} fail, and "
+        f"{sum(each.digits < 1 for each in failures):,} of those have no correct digit.",
+        "The share of values that fail is " + ", ".join(f"{share:.0f}% for `{name}`" for share, name in shares) + ".",
+        f"A `cdf` or an `sf` fails in {len(names(x for x in failures if _column(x) in ('cdf', 'sf')))} distributions.",
+        f"Fewer than 6 digits are right in a moment, or in a tail above 1e-{_EVERYDAY_DEPTH}, of "
+        f"{', '.join(f'`{name}`' for name in early) or 'no distribution'}.",
+    ]
+
+
+def _figure(ranked: dict[str, list[Measurement]]) -> Figure:
+    names, size = list(ranked), math.ceil(len(ranked) / _PANELS)
+    panels = []
+    for first in range(0, len(names), size):
+        rows = names[first : first + size]
+        values = [list(map(_failing_share, _by_column(ranked[name]))) for name in rows]
+        title = f"{first + 1} to {first + len(rows)}"
+        panels.append(Heatmap(title, "", "", "% of values that fail", _COLUMNS, rows, values, limits=(0, 100)))
+    caption = "From best to worst, by the share of their values that fail. A white cell has no value."
+    return Figure("ranking", caption, panels, _PANELS)
+
+
+def _digits_table(ranked: dict[str, list[Measurement]]) -> Table:
+    rows = []
+    for name, found in ranked.items():
+        fewest = [_shown(min(each.digits for each in group)) if group else None for group in _by_column(found)]
+        at_points = _grouped(found, lambda each: each.question.point and each.question.point.upper)
+        depths = (max((each.question.depth for each in at_points.get(upper, [])), default=0) for upper in (False, True))
+        reach = " / ".join(f"1e-{depth:.0f}" for depth in depths)
+        rows.append((Code(name), sum(each.fails for each in found), len(found), *fewest, reach))
+    caption = f"In the same order, the fewest correct digits of each function, shown as at most {MOST_DIGITS:g}."
+    return Table("digits", caption, ("distribution", "fail", "of", *_COLUMNS, "smallest left / right tail"), rows)
+
+
+def _failures_table(judged: Measurements) -> Table:
+    failures = [each for each in judged if each.fails]
+    groups = _grouped(failures, lambda each: (each.question.case.name, _column(each))).values()
+    worst = [min(group, key=lambda each: (int(each.digits), each.question.depth)) for group in groups]
+    chosen = set(map(id, worst))
+    rows = [
+        (Code(each.question.call), each.answer, repr(float(each.question.truth)), _shown(each.digits))
+        for each in [*worst, *(each for each in failures if id(each) not in chosen)]
+    ]
+    caption = (
+        "For each function that fails, its worst call nearest the middle. Each runs after `from scipy import stats` "
+        f"and `import numpy as np`. The CSV file has all {len(rows):,} failures."
+    )
+    return Table("failures", caption, ("call", "SciPy", "proved value", "correct digits"), rows, shown=len(worst))
+
+
+def _slow_table(everything: Measurements) -> Table:
+    slow = [each.question for each in everything if not each.is_judged]
+    caption = (
+        f"Not judged: calls that needed over {SECONDS} s or 1 GB. After a slow call, the rest of that tail is left out."
+    )
+    return Table("slow", caption, ("call", "proved value"), [(Code(x.call), repr(float(x.truth))) for x in slow])
