@@ -45,6 +45,7 @@ def quantile(x, level, upper):
 
 
 def test_the_names_and_keywords_are_scipys():
+    assert len(IN_SCIPY & set(SCIPY_NAMES)) >= 126
     for name in set(SCIPY_NAMES) & IN_SCIPY:
         assert list(shapes_of(name)) == (getattr(stats, name).shapes or "").replace(",", " ").split()
     assert {family.printed_as.removeprefix("scipy.") for family in SCIPY_FAMILIES} <= set(TEXTBOOK)
