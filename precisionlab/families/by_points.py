@@ -1,5 +1,6 @@
 """Families whose density is an integral or a series, and so is proved point by point, in balls."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import partial
@@ -61,7 +62,8 @@ class ByPoints(ContinuousLaw):
             return super()._quantile(b, p, upper)
 
         def one(level: Number) -> Number:
-            unit = b.mid(b.power(level, power))
+            # A power of 2 keeps the points exact.
+            unit = b.ldexp(1, round(float(b.to_float(b.log(level))) * float(power) / math.log(2)))
             if not (b.is_finite(unit) and unit > 0):
                 return ContinuousLaw._quantile(self, b, level, upper)
             return unit * invert_tail(
