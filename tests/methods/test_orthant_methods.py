@@ -280,3 +280,8 @@ def test_nystrom_keeps_relative_accuracy_between_two_limits(steps):
 def test_another_covariance_is_refused(method):
     with pytest.raises(pl.InputError, match="only a Markov sequence"):
         pl.evaluate(pl.box(-1, 1, loadings=0.5, n=4), method)
+
+
+def test_a_small_matrix_of_doubles_typed_in_full_is_still_taken():
+    problem = f"orthant(0, cov={[[0.7 ** abs(i - j) for j in range(4)] for i in range(4)]})"
+    assert float(pl.evaluate(problem, "nystrom")) == pytest.approx(float(pl.certify("orthant(0, 0.7, n=4)")), rel=1e-12)

@@ -22,6 +22,8 @@ Doubles = NDArray[np.float64]
 T = TypeVar("T")
 C = TypeVar("C", bound=Constant | None)
 
+_NEARLY_MARKOV = 1e-12
+"""A matrix this close is estimated by its neighbours' correlations. The difference counts as the method's error."""
 _FARTHEST = 100_000
 _LEAST_SIGMA = 1e-100
 
@@ -41,9 +43,13 @@ class Outline:
 def correlations(problem: Problem) -> tuple[Constant, ...]:
     if not isinstance(problem, NormalVector):
         raise UnsupportedError("this method takes only orthant(mean, rho) and box(lower, upper, rho=)")
-    if problem.rho is None:
-        raise UnsupportedError("this method takes only a Markov sequence, which this covariance is not: use certify")
-    return problem.rho
+    if problem.rho is not None:
+        return problem.rho
+    if problem.matrix is not None:
+        r = np.array([[float(entry) for entry in row] for row in problem.matrix])
+        if np.abs(np.triu(r[:, 1:] - r[:, :-1] * r.diagonal(1))).max() <= _NEARLY_MARKOV:
+            return tuple(row[i + 1] for i, row in enumerate(problem.matrix[:-1]))
+    raise UnsupportedError("this method takes only a Markov sequence, which this covariance is not: use certify")
 
 
 def outline(problem: Problem) -> Outline:
