@@ -58,7 +58,7 @@ def test_it_agrees_with_scipy_in_the_bulk(name, shapes):
     x = pl.from_scipy(frozen)
     assert pl.parse(str(x)) == x == pickle.loads(pickle.dumps(x))
     for level in (0.3, 0.8):
-        at = float(f"{quantile(x, level, False):.4g}")
+        at = float(f"{quantile(x, level, False):.8g}")
         for function in ("pmf" if is_discrete else "pdf", "cdf"):
             theirs = getattr(frozen, function)(at)
             assert float(proved(getattr(pl, function)(x, at), 8)) == pytest.approx(theirs, rel=2e-6), (function, at)
