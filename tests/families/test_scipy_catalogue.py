@@ -145,6 +145,7 @@ def test_a_name_for_one_of_our_families_agrees_with_its_textbook_in_both_tails(n
         ("pdf(scipy.loglaplace(1), 0)", "1/2"),
         ("pdf(scipy.genextreme(1), 1)", "1"),
         ("logsf(scipy.gompertz(1), 100)", "1 - exp(100)"),
+        ("cdf(min(scipy.exponpow(12.9), Laplace(0, 1), 2.57), -28)", "exp(-28)/2"),
         ("sf(scipy.genpareto(1e-40), 100)", "exp(-100)"),
         ("pmf(scipy.nchypergeom_wallenius(3, 1, 2, 2), 0)", "1/6"),
         ("moment(scipy.nchypergeom_wallenius(3, 1, 2, 2), 1)", "5/6"),

@@ -22,6 +22,8 @@ from precisionlab.problems.formulas.tree import ONE, ZERO, Formula, X, at, exp, 
 from precisionlab.problems.support import Support
 
 _SLACK_BITS = 24
+_BEYOND_INTEGRATION = -(2**20_000)
+"""The logarithm of a tail that only a closed form can bound."""
 Tails = dict[int, Formula]
 """Closed forms, where there are any: the cdf under -1 and the sf under 1."""
 
@@ -66,6 +68,8 @@ class Distribution(ABC):
         if isinstance(x, arb) and not x.is_finite():
             return arb(int(side * x < 0)) if x.is_exact() and not x.is_nan() else NAN
         found = self._closed(self._tails.get(side), x)
+        if found is None and (log_tail := self._closed(self._log_tails.get(side), x)) is not None:
+            found = log_tail.exp() if log_tail < _BEYOND_INTEGRATION else None
         return self._summed_tail(side, x, watch, least) if found is None else found
 
     def log_tail(self, side: int, x: arb | Constant, watch: Watch) -> arb:
