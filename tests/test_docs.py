@@ -66,6 +66,8 @@ def test_example_scripts_show_what_they_promise(script, capsys):
         "trial_boundary": "1.96 at every look: false alarms 0.1416",
         "own_method": "one_minus_cdf",
         "textbook": "cancellation",
+        "insurance_layer": "the chance that the layer pays: 0.06963925329",
+        "privacy_loss": "4.984213398",
     }
     runpy.run_path(script, run_name="__main__")
     assert shows[script.stem] in capsys.readouterr().out

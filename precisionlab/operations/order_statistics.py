@@ -80,7 +80,7 @@ def order_statistic(X: Variable, n: Real, k: Real) -> Variable:
 
     >>> import precisionlab as pl
     >>> print(pl.certify(pl.cdf(pl.order_statistic(pl.Uniform(0, 1), 3, 2), 0.25), digits=5))
-    0.15625
+    0.15625000 ± 1e-9
     """
     base, copies = variable("order_statistic's X", X), parameters.count("order_statistic's n", n)
     rank = parameters.real("order_statistic's k", k).integer

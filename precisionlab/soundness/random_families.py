@@ -216,7 +216,9 @@ def _call(d: Dice, family: type[Named], factor: Callable[[], str]) -> str:
     def value(parameter: Parameter) -> str:
         low, high = parameter.typical
         drawn = math.exp(d.uniform(math.log(low), math.log(high))) if low > 0 else d.uniform(low, high)
-        return f"{round(drawn) if isinstance(parameter, Whole) else format(drawn, '.3g')}*{factor()}"
+        if isinstance(parameter, Whole):
+            return str(round(drawn * size(factor())))
+        return f"{drawn:.3g}*{factor()}"
 
     return f"{family.printed_as}({', '.join(f'{each.name}={value(each)}' for each in family.declared)})"
 
@@ -230,7 +232,8 @@ def _rough_sample(d: Dice, text: str) -> list[float]:
                 weights, values = zip(*((float(weight), float(value)) for weight, value in law.atoms), strict=True)
                 return d.choices(values, weights, k=SAMPLE_SIZE)
             m = law.measures[0][1]
-            centre, width = float(m.marks[0]), 1 / float(m.density(m.marks[0]))
+            centre = float(m.marks[0])
+            width = max(abs(centre), 1) if m.is_integrated else 1 / float(m.density(m.marks[0]))
     except (UnsureError, NoConvergence) as error:
         raise ValueError(str(error)) from None
     lower, upper = float(m.lower), float(m.upper)

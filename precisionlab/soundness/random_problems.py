@@ -89,6 +89,10 @@ def _weighted_sum(d: Dice, operand: Operand) -> Drawn:
     return total
 
 
+def _over_a_sum(d: Dice, operand: Operand) -> Drawn:
+    return _joined(operand(), "/", _joined(operand(), "+", operand()))
+
+
 def _image(d: Dice, operand: Operand) -> Drawn:
     x, p = operand(), d.pick("2 2 3 (-1) (-2) 1.5", "0.1 (-1/3) sqrt(2) 10")
     images: list[tuple[str, Callable[[float], float]]] = [
@@ -172,6 +176,7 @@ _COMBINATIONS = {
     _image: 18,
     _affine: 10,
     _weighted_sum: 7,
+    _over_a_sum: 8,
     _mixture: 7,
     _iid_product: 4,
     _extreme: 12,
@@ -246,10 +251,17 @@ def _orthant(d: Dice) -> str:
 
 
 _LEVELS = ("0.5 0.25 0.9 0.01 0.37", "1e-9 1e-40 1-1e-15 1/pi")
+
+
+def _layer_or_variable(d: Dice) -> str:
+    x = _variable(d)
+    return d.choice((x.text, x.text, f"max({x.text}, {_point(d, x)})", f"min({x.text}, {_point(d, x)})"))
+
+
 ARGUMENTS: dict[str, Callable[[Dice], str]] = {
     **dict.fromkeys(("cdf", "sf", "logcdf", "logsf", "pdf", "logpdf", "stop_loss"), _at_point),
     **dict.fromkeys(("pmf", "logpmf"), _at_atom),
-    **dict.fromkeys(("mean", "var"), lambda d: _variable(d).text),
+    **dict.fromkeys(("mean", "var"), _layer_or_variable),
     "isf": lambda d: f"{_variable(d).text}, {d.pick(*_LEVELS)}",
     "prob": _interval,
     **dict.fromkeys(("quantile", "expected_shortfall"), lambda d: f"{_variable(d).text}, {d.pick(*_LEVELS)}"),

@@ -56,7 +56,7 @@ def test_a_density_beside_a_tail_that_is_heavier_than_any_power():
         "Exponential(rate=1) - Exponential(rate=2), 3 + 1j",
         "Normal(0, 1) - Levy(1), 1 + 1j",
         "Mixture([Gamma(2, rate=1), 1], [0.5, 0.5]), -2 - 1j",
-        "LogNormal(0, 1), -1 + 1j",
+        "Pareto(2, 1), -1 + 1j",
         "Cauchy(0, 1), 1 + 1j",
     ],
 )
