@@ -88,7 +88,16 @@ class CountFamily(DiscreteFamily):
         depth = float(np.max(-b.to_float(b.log(levels)))) + 1
         first, last = self._likely_end(1.0 if upper else depth, -1), self._likely_end(depth if upper else 1.0, 1)
         found = least_index(b, lambda k: self.tail(b, b.array(k), upper), levels.ravel(), upper, first, last)
+        if isinstance(p, Constant):
+            nearest = round(float(b.to_float(found[0])))
+            for k in (nearest - 1, nearest):
+                if (tail := self.exact_sf(k)) is not None and (p if upper else 1 - p) == tail:
+                    return b.real(k)
         return found.reshape(levels.shape)[()]
+
+    def exact_sf(self, k: int) -> Fraction | None:
+        """P(X > k), where it is a rational of modest size. It decides a level that is exactly a step's."""
+        return None
 
     def likely_range(self, depth: float) -> tuple[int, int]:
         """Whole numbers with at most exp(-depth) of probability on each side of them."""

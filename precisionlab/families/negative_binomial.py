@@ -1,6 +1,8 @@
 """The negative binomial and geometric distributions."""
 
 from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from math import comb
 
 from precisionlab.errors import InputError
 from precisionlab.families.by_formula import MassFamily
@@ -8,8 +10,11 @@ from precisionlab.families.declaration import Positive, Probability, scipy_name
 from precisionlab.operations.sum import summed_parameter
 from precisionlab.problems.constants import ONE, ZERO, Constant
 from precisionlab.problems.formulas import Formula, exp, expm1, log, log1p, log_binomial
+from precisionlab.problems.literals import digit_count
 from precisionlab.problems.support import Support
 from precisionlab.problems.variables import Variable
+
+_MOST_EXACT_DIGITS = 1_000
 
 
 class NegativeBinomial(MassFamily):
@@ -34,6 +39,13 @@ class NegativeBinomial(MassFamily):
 
     def cgf_formula(self, t: Formula) -> Formula:
         return -self.n * log1p((1 - 1 / self.p) * expm1(t))
+
+    def exact_sf(self, k: int) -> Fraction | None:
+        """The chance of fewer than n successes in n + k trials."""
+        n, p = self.n.integer, self.p.rational
+        if n is None or p is None or (n + k) * digit_count(p) > _MOST_EXACT_DIGITS:
+            return None
+        return sum((comb(n + k, j) * p**j * (1 - p) ** (n + k - j) for j in range(n)), Fraction(0))
 
     def sum_key(self, factor: Constant) -> Hashable:
         return NegativeBinomial, factor, self.p

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 from flint import arb, arb_poly
 
-from precisionlab.backends import Backend
+from precisionlab.backends import Backend, BallBackend
 from precisionlab.deadline import Deadline
 from precisionlab.errors import InputError, OutOfTimeError, UnableError
 from precisionlab.numerics.combining import polynomial_in, rational_gcd
@@ -19,6 +20,7 @@ from precisionlab.operations.truncation import truncated
 from precisionlab.problems.atoms import all_of, any_of, has_atom_at
 from precisionlab.problems.constants import ONE, ZERO, Constant, Real, constant
 from precisionlab.problems.enumeration import finite_law
+from precisionlab.problems.exact.expectations import expectation_formula
 from precisionlab.problems.facts import Derivation, Symmetry
 from precisionlab.problems.laws.law import Law
 from precisionlab.problems.laws.points import Point
@@ -104,7 +106,7 @@ class Compound(OwnCases):
     def derive_moment(self, k: int) -> Derivation | None:
         """With M the generating function of X's moments, that of the sum is Σ E[C(N, j)] (M - 1)^j."""
         # Terms of mean 0 need only half as many moments of the count, whose others may be infinite.
-        highest = (k + 1) // 2 if self.symmetry else k
+        highest = (k + 1) // 2 if self.symmetry or _has_mean_zero(self.base) else k
 
         def combine(b: Backend, values: list[Point]) -> Point:
             values = in_one_kind(b, values)
@@ -150,6 +152,14 @@ class Compound(OwnCases):
             found = Cases(masses, sum((mass * part.omitted for mass, part in each), arb(0)))
         rest = counts.omitted_support and self.base.support * counts.omitted_support
         return Cases(found.masses, found.omitted + counts.omitted, rest if found.omitted.is_zero() else self.support)
+
+
+def _has_mean_zero(x: Variable) -> bool:
+    """False also where that is not evident."""
+    mean, b = expectation_formula(Moment(x, 1)), BallBackend(64)
+    with b.scope(), suppress(InputError, UnableError):
+        return mean is not None and bool(mean(b) == 0)
+    return False
 
 
 def _rational(atom: Constant) -> Fraction:

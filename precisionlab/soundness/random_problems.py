@@ -254,8 +254,11 @@ _LEVELS = ("0.5 0.25 0.9 0.01 0.37", "1e-9 1e-40 1-1e-15 1/pi")
 
 
 def _layer_or_variable(d: Dice) -> str:
-    x = _variable(d)
-    return d.choice((x.text, x.text, f"max({x.text}, {_point(d, x)})", f"min({x.text}, {_point(d, x)})"))
+    """Half are sums of claims with a floor or a cap."""
+    if d.random() < 0.5:
+        return _variable(d).text
+    x = _iid_sum(d, lambda: random_family(d, _BY_NAME[d.choice(("LogNormal", "Weibull", "Pareto"))]))
+    return f"{d.choice(('max', 'min'))}({x.text}, {_point(d, x)})"
 
 
 ARGUMENTS: dict[str, Callable[[Dice], str]] = {

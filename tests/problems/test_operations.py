@@ -188,3 +188,21 @@ def test_scipys_name_does_not_make_a_distribution_scipys():
 def test_a_product_beside_such_a_tail_is_the_sum_of_the_logarithms():
     product = pl.certify("pdf(exp(StudentT(3)) * Gamma(2, scale=1), 1)", 20, certifier="quadrature")
     assert product.to_arb().overlaps(pl.certify("pdf(StudentT(3) + log(Gamma(2, scale=1)), 0)", 20).to_arb())
+
+
+@pytest.mark.parametrize(
+    ("problem", "value"),
+    [
+        ("quantile(Geometric(0.25), 0.25)", 0),
+        ("quantile(Geometric(0.1), 0.19)", 1),
+        ("isf(Geometric(0.1), 0.729)", 2),
+        ("quantile(NegativeBinomial(3, 0.5), 0.5)", 2),
+    ],
+)
+def test_a_level_that_is_exactly_a_step_of_an_endless_count(problem, value):
+    assert pl.certify(problem).mid == value == pl.evaluate(problem, "closed-form").value
+
+
+def test_terms_of_mean_zero_need_only_the_mean_of_their_count_for_a_variance():
+    enclosure = pl.certify("var(iid_sum(Exponential(rate=1) - 1, scipy.zipf(2.5)))", 15)
+    assert float(enclosure) == pytest.approx(float(mp.zeta(1.5) / mp.zeta(2.5)), rel=1e-14)
