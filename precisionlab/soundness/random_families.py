@@ -186,8 +186,8 @@ _AIMED: dict[str, Callable[[Dice], Drawn]] = {
 def random_family(d: Dice, family: type[Named]) -> Drawn:
     if family.__name__ in _AIMED:
         return _AIMED[family.__name__](d)
-    text = _call(d, family, lambda: d.pick("1", "1e-3 0.1 (1/3) sqrt(2) pi 10 1000"))
-    support = parse(text).support
+    member = parse(_call(d, family, lambda: d.pick("1", "1e-3 0.1 (1/3) sqrt(2) pi 10 1000")))
+    text, support = str(member), member.support  # as it prints, since the oracle does not know the parameters' names
     ends = [str(end) for end in (support.lower, support.upper) if end is not None]
     return Drawn(text, _rough_sample(d, text), d.choice(ends or ["0"]))
 
@@ -227,7 +227,7 @@ def _rough_sample(d: Dice, text: str) -> list[float]:
     """From the oracle: its atoms, or points round the centre of its density."""
     try:
         with mp.workprec(64):
-            law = naive_variable(str(parse(text)))
+            law = naive_variable(text)
             if not law.measures:
                 weights, values = zip(*((float(weight), float(value)) for weight, value in law.atoms), strict=True)
                 return d.choices(values, weights, k=SAMPLE_SIZE)
