@@ -6,6 +6,7 @@ import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from types import FrameType
 from typing import Any
 
 from flint import acb, ctx
@@ -133,8 +134,10 @@ def _function_of_x(formula: str) -> Callable[[Number], Number]:
 def _at_most(seconds: float) -> Iterator[None]:
     """Of processor time. Only a signal can stop one of mpmath's series."""
 
-    def stop(*_: object) -> None:
-        raise UnsureError(_TOO_LONG)
+    def stop(_: int, frame: FrameType | None) -> None:
+        # An error inside a weak reference's callback would only be printed. The timer fires again.
+        if frame is None or frame.f_globals.get("__name__") != "weakref":
+            raise UnsureError(_TOO_LONG)
 
     previous = signal.signal(signal.SIGVTALRM, stop)
     signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.05)
