@@ -101,3 +101,8 @@ def unknown_name(kind: str, name: str, known: Iterable[str], otherwise: str = ""
     else:
         advice = otherwise or f"choose from {', '.join(by_lowercase.values())}"
     return InputError(f"unknown {kind} {name[:60]!r}: {advice}")
+
+
+def check_pickle_version(version: int, newest: int) -> None:
+    if version > newest:
+        raise InputError(f"this pickle has version {version}, from a later precisionlab: upgrade to open it")

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from precisionlab.backends import Array, Backend, Number
-from precisionlab.errors import InputError, UnableError, UnsupportedError, unknown_name
+from precisionlab.errors import InputError, UnableError, UnsupportedError, check_pickle_version, unknown_name
 from precisionlab.methods.base import Settings
 from precisionlab.numerics.roots import least_point
 from precisionlab.problems import Variable, parameters
@@ -256,6 +256,5 @@ def _texts(settings: Settings) -> dict[str, str]:
 
 def rebuild(version: int, variable: Variable, method: str, backend: str, settings: Settings) -> Distribution:
     """Pickles name this function."""
-    if version > PICKLE_VERSION:
-        raise InputError(f"this pickle has version {version}, from a later precisionlab: upgrade to open it")
+    check_pickle_version(version, PICKLE_VERSION)
     return resolve_name("precisionlab:approximate")(variable, method, backend, **settings)

@@ -10,7 +10,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from precisionlab import limits
-from precisionlab.errors import InputError
+from precisionlab.errors import InputError, check_pickle_version
 from precisionlab.threads import Exclusive
 
 PICKLE_VERSION = 1
@@ -101,8 +101,7 @@ class Node(Exclusive):
 
 def from_text(version: int, text: str, strangers: tuple[Node, ...]) -> Node:
     """Pickles name this function."""
-    if version > PICKLE_VERSION:
-        raise InputError(f"this pickle has version {version}, from a later precisionlab: upgrade to open it")
+    check_pickle_version(version, PICKLE_VERSION)
     bindings = {}
     for index, stranger in enumerate(sorted(strangers, key=lambda node: -len(node.text))):
         bindings[f"own_{index}"] = stranger

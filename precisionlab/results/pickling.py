@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any, ClassVar
 
-from precisionlab.errors import InputError
+from precisionlab.errors import check_pickle_version
 from precisionlab.threads import Exclusive
 
 VERSION = 1
@@ -35,6 +35,5 @@ class Stored(Exclusive):
 
 def restore(kind: type[Stored], version: int, state: State) -> Stored:
     """Pickles name this function, so it must keep its path."""
-    if version > VERSION:
-        raise InputError(f"this pickle has version {version}, from a later precisionlab: upgrade to open it")
+    check_pickle_version(version, VERSION)
     return kind(**kind._from_state(state))

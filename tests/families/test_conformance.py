@@ -407,12 +407,6 @@ def test_zeroing_a_bound_fails_a_check(kind, name, monkeypatch):
         except (AssertionError, pl.UnableError):
             break
     else:
-        if (
-            not claims
-            and all(getattr(type(x), "masses", None) is not vars(kind).get("masses", 0) for _, x in checks)
-            and issubclass(kind, Family)
-        ):
-            pytest.skip("every family overrides this fallback")
         assert claims, "no check asks for the bound"
         assert not any(claims), "the checks pass without the bound"
         return
